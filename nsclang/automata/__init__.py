@@ -1,0 +1,1 @@
+"""Automata as integer arrays, and general routines over them."""

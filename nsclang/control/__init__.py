@@ -1,0 +1,1 @@
+"""A supervisor to a deterministic controller."""

@@ -1,0 +1,1 @@
+"""One diagnostic type, its codes and its renderer."""

@@ -1,0 +1,1 @@
+"""Names, constants and templates to one flat, checked model."""

@@ -1,0 +1,1 @@
+"""Runs ordinary Python classes either as they are or compiled by Numba."""

@@ -1,0 +1,1 @@
+"""The channels, the networked plant and the closed loop."""
