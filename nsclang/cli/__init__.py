@@ -1,0 +1,5 @@
+"""The `nsc` command: a thin front over the public API."""
+
+from nsclang.cli.main import main
+
+__all__ = ["main"]

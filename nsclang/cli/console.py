@@ -1,0 +1,115 @@
+"""Everything that the command line prints goes through here.
+
+Results are UTF-8 with line feeds, whatever the locale, so that the same input gives the same bytes. Text for people is
+in the terminal's encoding, with escapes for what that cannot show.
+"""
+
+import io
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from nsclang.diagnostics.types import Diagnostic
+
+_QUIET_SECONDS = 0.5
+"""A run shorter than this shows no progress line."""
+
+_started = time.monotonic()
+_progress_width = 0
+
+
+class OutputError(Exception):
+    """Standard output takes no more, as on a full disk."""
+
+
+def prepare() -> None:
+    """Make the standard streams safe for any name in any locale."""
+    global _started
+    _started = time.monotonic()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def say(text: str = "") -> None:
+    """Print a line for people on standard output."""
+    clear_progress()
+    with _writing():
+        print(text)
+
+
+def note(text: str = "") -> None:
+    """Print a line on standard error."""
+    clear_progress()
+    flush()  # Keeps the order when both streams go to one place.
+    print(text, file=sys.stderr)
+
+
+def error(text: str) -> None:
+    """Print an error that has no place in a file."""
+    note(f"\x1b[1;31merror\x1b[0m: {text}" if wants_colour(sys.stderr) else f"error: {text}")
+
+
+def report(diagnostics: Iterable[Diagnostic]) -> None:
+    """Print errors and warnings, with their source lines, on standard error."""
+    from nsclang.diagnostics.render import render
+
+    for diagnostic in diagnostics:
+        note(render(diagnostic, colour=wants_colour(sys.stderr)).rstrip("\n") + "\n")
+
+
+def write_result(chunks: str | Iterable[str]) -> None:
+    """Write a result, for programs to read, to standard output."""
+    flush()
+    binary = getattr(sys.stdout, "buffer", None)
+    for chunk in [chunks] if isinstance(chunks, str) else chunks:
+        clear_progress()
+        with _writing():
+            if binary is None:
+                sys.stdout.write(chunk)
+            else:
+                binary.write(chunk.encode())
+    flush()
+
+
+def flush() -> None:
+    with _writing():
+        sys.stdout.flush()
+
+
+def wants_colour(stream: TextIO) -> bool:
+    return _is_terminal(stream) and not os.environ.get("NO_COLOR")
+
+
+def show_progress(stage: str, states: int) -> None:
+    """Keep one line up to date on standard error, if that is a terminal. Fits `Options.progress`."""
+    global _progress_width
+    seconds = time.monotonic() - _started
+    if seconds >= _QUIET_SECONDS and _is_terminal(sys.stderr):
+        line = f"{stage}: {states:,} ({seconds:.0f} s)" if states else f"{stage} ({seconds:.0f} s)"
+        print(f"\r{line:<{_progress_width}}", end="", file=sys.stderr, flush=True)
+        _progress_width = len(line)
+
+
+def clear_progress() -> None:
+    global _progress_width
+    if _progress_width:
+        print(f"\r{'':<{_progress_width + len('^C')}}\r", end="", file=sys.stderr, flush=True)
+        _progress_width = 0
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as failure:
+        raise OutputError(failure.strerror) from failure

@@ -1,0 +1,48 @@
+"""Every output format. A format's module is imported only when it is asked for."""
+
+import importlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from nsclang.errors import UsageError
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    extensions: tuple[str, ...]
+    needs: Literal["automaton", "synthesis", "controller"]
+    """What its writer takes: an `Automaton` of any stage, a `Synthesis`, or the controller derived from one."""
+    writer: str
+    """As `module:function`. The function takes the subject and keyword settings, and returns the text in chunks."""
+
+    def load(self) -> Callable[..., Iterable[str]]:
+        module, _, function = self.writer.partition(":")
+        writer: Callable[..., Iterable[str]] = getattr(importlib.import_module(module), function)
+        return writer
+
+
+_FORMATS = (
+    Format("json", (".json",), "automaton", "nsclang.emit.json_writer:chunks"),
+    Format("dot", (".dot", ".gv"), "automaton", "nsclang.emit.dot:chunks"),
+    Format("svg", (".svg",), "automaton", "nsclang.emit.svg:chunks"),
+)
+
+FORMATS = {format.name: format for format in _FORMATS}
+
+
+def format_named(name: str) -> Format:
+    if name not in FORMATS:
+        raise UsageError(f"there is no format {name!r}; the formats are {', '.join(FORMATS)}")
+    return FORMATS[name]
+
+
+def format_of(path: str | Path) -> Format:
+    """The format that a file's extension stands for."""
+    for format in FORMATS.values():
+        if Path(path).suffix.lower() in format.extensions:
+            return format
+    known = ", ".join(extension for format in FORMATS.values() for extension in format.extensions)
+    raise UsageError(f"cannot tell the format of {path} from its extension; use one of {known}, or name the format")
