@@ -1,0 +1,148 @@
+"""Synthesis, without channels and with them: keep the largest set that meets the conditions."""
+
+from collections import defaultdict
+from functools import cache
+from typing import NamedTuple
+
+from nsclang.model.flat import TICK
+from tests.plain.game import Game
+from tests.plain.graphs import Dfa, explore, minimise, predecessors, reachable
+from tests.plain.network import NetworkedPlant, is_visible
+from tests.plain.plant import ILLEGAL, Plant
+
+PRUNINGS = ("none", "pointless", "lost")
+"""Every command offered; pointless commands left out, as the semantics asks; and lost estimates not expanded."""
+
+
+class Result(NamedTuple):
+    supervisor: Dfa | None
+    explored: int
+    """The estimates that were expanded, or without channels the states."""
+    pairs: int
+    kept: int
+
+
+def synthesise(model, nonblocking=True, time_lock_free=True, pruning="lost"):
+    assert pruning in PRUNINGS
+    if model.network is None:
+        return _conventional(Plant(model), nonblocking, time_lock_free and model.timed)
+    assert not model.network.unobservable_commands, "there is no unique best supervisor"
+    return _Exact(NetworkedPlant(model), nonblocking, time_lock_free, pruning).solve()
+
+
+def _supervisor(initial, moves, kept, is_marked):
+    """The reachable part, minimised, and its size before that."""
+    if initial not in kept:
+        return None, 0
+    graph = explore(initial, lambda state: [(e, t) for e, t in moves[state].items() if t in kept], is_marked)
+    return minimise(graph), len(graph.moves)
+
+
+def _conventional(plant, nonblocking, time_lock_free):
+    moves = {state: dict(row) for state, row in plant.graph().moves.items()}
+    kept = set(moves) - {ILLEGAL}
+
+    def is_controllable(state):
+        enabled = {event for event, target in moves[state].items() if target in kept}
+        return all(
+            enabled & plant.forcible if event == TICK else event in plant.controllable
+            for event in moves[state].keys() - enabled
+        )
+
+    while True:
+        sources = predecessors((s, t) for s in kept for t in moves[s].values() if t in kept)
+        fewer = set(filter(is_controllable, kept))
+        if nonblocking:
+            fewer &= reachable(filter(plant.is_marked, kept), sources)
+        if time_lock_free:
+            fewer &= reachable((s for s in kept if moves[s].get(TICK) in kept), sources)
+        if fewer == kept:
+            supervisor, size = _supervisor(plant.initial, moves, kept, plant.is_marked)
+            return Result(supervisor, len(moves), len(moves), size)
+        kept = fewer
+
+
+def can_rest_without_tick(networked, estimate):
+    """Whether every state that could tick has a forcible plant event enabled."""
+    enabled = ({event for event, _ in networked.moves(state)} for state in estimate)
+    return all(TICK not in events or events & networked.plant.forcible for events in enabled)
+
+
+class _Exact:
+    def __init__(self, networked, nonblocking, time_lock_free, pruning):
+        self.networked = networked
+        self.nonblocking = nonblocking
+        self.time_lock_free = time_lock_free
+        self.pruning = pruning
+        self.game = Game(networked, nonblocking, time_lock_free)
+        self.hidden_moves = cache(lambda state: [t for event, t in networked.moves(state) if not is_visible(event)])
+        self.estimates = {}  # Each is its own value, so that equal estimates are one object.
+        self.moves = {}  # For each estimate that was expanded, {event: estimate}.
+        self.initial = self._estimate([networked.initial])
+
+    def solve(self):
+        reachable([self.initial], self._expand)
+        kept = set(self.moves)
+        while True:
+            fewer = self._reachable(self._controllable(self._accepting_observations(kept)))
+            if fewer == kept:  # The costly conditions wait until the cheap ones hold.
+                fewer = self._live(kept)
+            if fewer == kept:
+                break
+            kept = fewer
+        supervisor, size = _supervisor(self.initial, self.moves, kept, lambda e: any(map(self.networked.is_marked, e)))
+        return Result(supervisor, len(self.moves), sum(map(len, self.moves)), size)
+
+    def _estimate(self, states):
+        estimate = frozenset(reachable(states, self.hidden_moves))
+        return self.estimates.setdefault(estimate, estimate)
+
+    def _expand(self, estimate):
+        parts = {(plant, control) for plant, _, control in estimate}
+        if any(plant == ILLEGAL for plant, _ in parts):
+            return []
+        if self.pruning == "lost" and any(map(self.game.is_lost, parts)):
+            return []
+        if self.pruning == "none":
+            offered = {f"{event}!" for event in self.networked.commands}
+        else:
+            offered = set().union(*(self.networked.useful_commands(*part) for part in parts))
+        targets = defaultdict(list)
+        for state in estimate:
+            for event, target in self.networked.moves(state):
+                if event == TICK or event[-1] == "?" or event in offered:
+                    targets[event].append(target)
+        self.moves[estimate] = {event: self._estimate(states) for event, states in targets.items()}
+        return self.moves[estimate].values()
+
+    def _reachable(self, kept):
+        return reachable({self.initial} & kept, lambda e: [t for t in self.moves[e].values() if t in kept])
+
+    def _accepting_observations(self, kept):
+        edges = [(e, target) for e in kept for event, target in self.moves[e].items() if event.endswith("?")]
+        return kept - reachable({target for _, target in edges} - kept, predecessors(edges))
+
+    def _controllable(self, kept):
+        resting = [e for e in kept if self.moves[e].get(TICK) in kept or can_rest_without_tick(self.networked, e)]
+        commands = self.networked.forcible_commands
+        edges = [(e, target) for e in kept for event, target in self.moves[e].items() if event in commands]
+        return reachable(resting, predecessors(edges))
+
+    def _live(self, kept):
+        """The estimates all of whose pairs can reach a marked pair, and a tick."""
+        pairs = [(estimate, state) for estimate in kept for state in estimate]
+        edges, ticking = [], []
+        for pair in pairs:
+            estimate, state = pair
+            for event, target in self.networked.moves(state):
+                after = self.moves[estimate].get(event) if is_visible(event) else estimate
+                if after in kept:
+                    edges.append((pair, (after, target)))
+                    if event == TICK:
+                        ticking.append(pair)
+        marked = [pair for pair in pairs if self.networked.is_marked(pair[1])]
+        sources = predecessors(edges)
+        for goals in [marked] * self.nonblocking + [ticking] * self.time_lock_free:
+            good = reachable(goals, sources)
+            kept = kept - {pair[0] for pair in pairs if pair not in good}
+        return kept
