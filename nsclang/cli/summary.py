@@ -1,0 +1,52 @@
+"""The summary of a run, and its statistics, as aligned text."""
+
+from collections.abc import Iterable, Sequence
+
+from nsclang.diagnostics.wording import counted
+from nsclang.model.flat import Channel, Model
+from nsclang.results import StageStatistics
+
+Row = tuple[str, str]
+
+
+def size(states: int, transitions: int) -> str:
+    return f"{counted(states, 'state')}, {counted(transitions, 'transition')}"
+
+
+def model_rows(model: Model, network: bool = True) -> list[Row]:
+    constants = ", ".join(f"{name}={value}" for name, value in model.constants)
+    rows = [("model", f"{model.name} ({constants})" if constants else model.name)]
+    if network and model.network:
+        rows.append(("control", f"{_channel(model.network.control)}, preempts {model.network.preempts}"))
+        rows.append(("observation", _channel(model.network.observation)))
+    return rows
+
+
+def aligned(rows: Iterable[Row]) -> str:
+    return "\n".join(f"{title:<11}  {text}" for title, text in rows)
+
+
+def statistics_table(statistics: Sequence[StageStatistics]) -> str:
+    width = max(len(entry.stage) for entry in statistics)
+    lines = [f"{'stage':<{width}}  {'time':>9}  {'peak memory':>11}  size"]
+    for entry in statistics:
+        counts = ", ".join(f"{count:,} {name}" for name, count in entry.counts)
+        memory = f"{entry.peak_memory / 2**20:,.0f} MB"
+        lines.append(f"{entry.stage:<{width}}  {entry.seconds:>7.2f} s  {memory:>11}  {counts}".rstrip())
+    return "\n".join(lines)
+
+
+def _channel(channel: Channel) -> str:
+    parts = [f"delay {_range(channel.delay)}"]
+    if channel.event_delays:
+        parts[0] += f" ({', '.join(f'{event} {_range(delay)}' for event, delay in channel.event_delays)})"
+    if channel.capacity is not None:
+        parts.append(f"capacity {channel.capacity}")
+    parts.append(f"order {channel.order}")
+    if channel.loss != 0:
+        parts.append(f"loss {'any' if channel.loss is None else channel.loss}")
+    return ", ".join(parts)
+
+
+def _range(delay: tuple[int, int]) -> str:
+    return str(delay[0]) if delay[0] == delay[1] else f"{delay[0]}..{delay[1]}"

@@ -1,0 +1,45 @@
+"""Any result, in any format that fits it."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from nsclang.automata.automaton import Automaton
+from nsclang.emit.formats import Format, format_named, format_of
+from nsclang.errors import UsageError
+from nsclang.files import write_atomically
+from nsclang.results import Synthesis
+
+
+def emit(subject: object, format: str, **settings: Any) -> Iterator[str]:
+    """The text of an `Automaton`, a `Synthesis` or a controller, in chunks."""
+    chosen = format_named(format)
+    chunks: Iterable[str] = chosen.load()(_fitted(subject, chosen), **settings)
+    return iter(chunks)
+
+
+def render(subject: object, format: str, **settings: Any) -> str:
+    """The text of an `Automaton`, a `Synthesis` or a controller, in a format such as "json", "svg" or "python"."""
+    return "".join(emit(subject, format, **settings))
+
+
+def write(subject: object, path: str | Path, format: str | None = None, **settings: Any) -> None:
+    """Stream what `render` gives to a file, whole or not at all. By default the format follows the extension."""
+    inputs = subject.model.files if isinstance(subject, Synthesis) else ()
+    write_atomically(path, emit(subject, format or format_of(path).name, **settings), inputs)
+
+
+def _fitted(subject: object, format: Format) -> object:
+    """What the format's writer takes."""
+    if isinstance(subject, Synthesis):
+        if format.needs == "controller":
+            from nsclang.control import derive
+
+            return derive(subject)
+        return subject.supervisor if format.needs == "automaton" else subject
+    if format.needs == "automaton" and isinstance(subject, Automaton):
+        return subject
+    if format.needs == "controller" and not isinstance(subject, Automaton):
+        return subject
+    wanted = "an Automaton or a Synthesis" if format.needs == "automaton" else "a Synthesis"
+    raise UsageError(f"the format {format.name} is made from {wanted}, not from {type(subject).__name__}")
