@@ -1,3 +1,73 @@
-"""Supervisors for plants that are controlled over a network."""
+"""Supervisors for plants that are controlled over a network.
+
+The names in `__all__` are the public API, and docs/api.md describes them. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from nsclang.api import check, closed_loop, networked, plant, synthesise, verify_supervisor
+    from nsclang.automata.automaton import Automaton, Label
+    from nsclang.diagnostics.types import Diagnostic
+    from nsclang.emit.json_reader import read_automaton
+    from nsclang.emit.output import render, write
+    from nsclang.errors import InputError, LimitError, NoSupervisorError, NscError, UsageError, VerificationError
+    from nsclang.model.flat import Model
+    from nsclang.model.loader import load, loads
+    from nsclang.options import Options
+    from nsclang.results import Failure, Synthesis, Verdict
+
+__all__ = [
+    "Automaton",
+    "Diagnostic",
+    "Failure",
+    "InputError",
+    "Label",
+    "LimitError",
+    "Model",
+    "NoSupervisorError",
+    "NscError",
+    "Options",
+    "Synthesis",
+    "UsageError",
+    "Verdict",
+    "VerificationError",
+    "check",
+    "closed_loop",
+    "load",
+    "loads",
+    "networked",
+    "plant",
+    "read_automaton",
+    "render",
+    "synthesise",
+    "verify_supervisor",
+    "write",
+]
+
+_MODULES = {
+    "api": "check closed_loop networked plant synthesise verify_supervisor",
+    "automata.automaton": "Automaton Label",
+    "diagnostics.types": "Diagnostic",
+    "emit.json_reader": "read_automaton",
+    "emit.output": "render write",
+    "errors": "InputError LimitError NoSupervisorError NscError UsageError VerificationError",
+    "model.flat": "Model",
+    "model.loader": "load loads",
+    "options": "Options",
+    "results": "Failure Synthesis Verdict",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names.split():
+                return getattr(import_module(f"nsclang.{module}"), name)
+        raise AttributeError(f"module 'nsclang' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -17,9 +17,7 @@ class InputError(NscError):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n".join(
-            f"{d.span.file}:{d.span.line}: {d.message}" if d.span else d.message for d in self.diagnostics
-        )
+        return "\n".join(f"{d.span.file}:{d.span.line}: {d.message}" if d.span else d.message for d in self.diagnostics)
 
 
 class UsageError(NscError):

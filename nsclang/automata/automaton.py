@@ -18,6 +18,7 @@ class Label:
     name: str
     kind: Kind
     forcible: bool = False
+    observable: bool = True
 
     @property
     def event(self) -> str:
@@ -62,6 +63,13 @@ class Automaton:
     def sources(self) -> NDArray[np.int32]:
         """For each transition, the state that it leaves."""
         return np.repeat(np.arange(self.states, dtype=np.int32), np.diff(self.offsets))
+
+    def ambiguous_transition(self) -> int | None:
+        """The position of a transition with the same source and label as the next, if there is one."""
+        same = self.labels[1:] == self.labels[:-1]
+        starts = self.offsets[(self.offsets > 0) & (self.offsets < self.transitions)]
+        same[starts - 1] = False
+        return int(same.argmax()) if same.any() else None
 
     @staticmethod
     def from_transitions(

@@ -1,0 +1,146 @@
+"""Labelled graphs that are built as they are visited. State 0 is always the initial one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nsclang.automata.automaton import Automaton
+from nsclang.native import Gauge, Struct, vector
+
+MARKED = 1
+ILLEGAL = 2
+"""Bits of a state's flags. The bits above are for the graph's owner."""
+
+_DEGREE_BITS = 24
+_DEGREE_MASK = (1 << _DEGREE_BITS) - 1
+
+
+class Rows(Struct):
+    """The states found so far, and for each expanded one a row of edges in the order of their labels."""
+
+    def __init__(self, what: str = "states") -> None:
+        self.flags = vector("int8")
+        self.row = vector("int64")
+        """The first edge and the number of edges, packed; -1 until the state is expanded."""
+        self.label = vector("int16")
+        self.target = vector("int32")
+        self.gauge = Gauge(what)
+
+    def states(self) -> int:
+        return len(self.flags)
+
+    def add_state(self, flags: int) -> None:
+        self.flags.append(flags)
+        self.row.append(-1)
+        self.gauge.count()
+
+    def add_edge(self, label: int, target: int) -> None:
+        self.label.append(label)
+        self.target.append(target)
+
+    def end_row(self, state: int, first: int) -> None:
+        """Give `state` the edges that were added from position `first` on."""
+        degree = len(self.label) - first
+        if degree > _DEGREE_MASK:
+            self.row.overflow(degree)
+        self.row[state] = first << _DEGREE_BITS | degree
+        self.gauge.spend(degree)
+
+    def edges(self, state: int) -> range:
+        """Empty for a state that has not been expanded."""
+        row = max(self.row[state], 0)
+        first = row >> _DEGREE_BITS
+        return range(first, first + (row & _DEGREE_MASK))
+
+    def find(self, state: int, label: int) -> int:
+        """The first edge of a state with this label, or -1."""
+        for edge in self.edges(state):
+            if self.label[edge] >= label:
+                return edge if self.label[edge] == label else -1
+        return -1
+
+    def prefetch(self, state: int) -> None:
+        first = max(self.row[state], 0) >> _DEGREE_BITS
+        self.label.prefetch(first)
+        self.target.prefetch(first)
+
+    def offsets(self) -> NDArray[np.int64]:
+        """Where each row starts, for a graph whose states were all expanded, and in order. Not a kernel."""
+        return np.append(self.row.to_numpy() >> _DEGREE_BITS, len(self.label))
+
+    def path_to(self, goal: int, origin: int = 0, avoiding: int = -1) -> list[int]:
+        """The labels of a shortest path along the edges found so far, if need be `avoiding` a label. Not a kernel."""
+        came_by = {origin: (0, 0)}
+        queue = [origin]
+        for state in queue:
+            if goal in came_by:
+                break
+            for edge in self.edges(state):
+                if self.target[edge] not in came_by and self.label[edge] != avoiding:
+                    came_by[self.target[edge]] = state, self.label[edge]
+                    queue.append(self.target[edge])
+        labels = []
+        while goal != origin:
+            goal, label = came_by[goal]
+            labels.append(label)
+        return labels[::-1]
+
+
+class Graph(Struct):
+    """Rows, and a rule for filling them in."""
+
+    def __init__(self, what: str) -> None:
+        self.rows = Rows(what)
+
+    def expand(self, state: int) -> None:
+        """Add the row of a state."""
+        raise NotImplementedError
+
+    def edges(self, state: int) -> range:
+        if self.rows.row[state] < 0:
+            self.expand(state)
+        return self.rows.edges(state)
+
+    def explore(self, most: int) -> bool:
+        """Expand everything reachable, unless that is more than `most` states. A fresh graph is numbered breadth first."""
+        state = 0
+        while state < self.rows.states() <= most:
+            self.edges(state)
+            state += 1
+        return state == self.rows.states()
+
+
+UNBOUNDED = 1 << 62
+
+
+class Table(Graph):
+    """A graph that is complete from the start."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.rows = rows
+
+    def expand(self, state: int) -> None:
+        pass
+
+
+def rows_of(automaton: Automaton, relabel: NDArray[np.int64] | None = None) -> Rows:
+    """An automaton's rows, with label `i` renamed `relabel[i]`, and the initial state swapped with state 0."""
+    labels = automaton.labels if relabel is None else relabel.astype(np.int16)[automaton.labels]
+    targets = automaton.targets
+    if relabel is not None and np.any(np.diff(relabel) < 0):
+        order = np.lexsort((labels, automaton.sources()))
+        labels, targets = labels[order], targets[order]
+    flags = automaton.marked.astype(np.int8) * MARKED
+    if automaton.illegal is not None:
+        flags |= automaton.illegal.astype(np.int8) * ILLEGAL
+    degrees = np.diff(automaton.offsets)
+    if degrees.max() > _DEGREE_MASK:
+        raise OverflowError("too many transitions from one state")
+    row = automaton.offsets[:-1] << _DEGREE_BITS | degrees
+    if automaton.initial:
+        swap = np.arange(automaton.states, dtype=np.int32)
+        swap[[0, automaton.initial]] = automaton.initial, 0
+        flags, row, targets = flags[swap], row[swap], swap[targets]
+    rows = Rows()
+    rows.flags, rows.row = vector("int8", flags), vector("int64", row)
+    rows.label, rows.target = vector("int16", labels), vector("int32", targets)
+    return rows

@@ -1,0 +1,108 @@
+"""Hopcroft's minimisation, for partial transition functions.
+
+States sit in one array, block by block. A *splitter* is a block not yet used to tell apart the states that enter it by
+some label from those that do not. When a block splits, the smaller part becomes the new block and a splitter, so each
+edge is looked at O(log n) times.
+"""
+
+from nsclang.automata.graph import MARKED, Rows
+from nsclang.automata.predecessors import Predecessors
+from nsclang.automata.quotient import quotient
+from nsclang.native import Struct, Vector, call, vector
+
+
+def minimal(rows: Rows, labels: int) -> Rows:
+    """The smallest deterministic graph with the same language and marking, numbered canonically."""
+    return quotient(rows, _equivalence(rows, labels))
+
+
+def _equivalence(rows: Rows, labels: int) -> Vector:
+    partition = _Partition(rows, labels)
+    call(partition.refine)
+    return partition.block
+
+
+class _Partition(Struct):
+    def __init__(self, rows: Rows, labels: int) -> None:
+        self.rows = rows
+        self.incoming = Predecessors(rows)
+        self.order = vector("int32")
+        self.place = vector("int32")
+        self.block = vector("int32")
+        self.first = vector("int32", [0])
+        self.stop = vector("int32", [rows.states()])
+        self.picked = vector("int32", [0])
+        """For each block, how many states have been moved to its front."""
+        self.touched = vector("int32")
+        self.splitters = vector("int32", [0])
+        self.newest = vector("int64", [-1] * labels)
+        """For each label, the head of its chain through `sources` and `earlier`."""
+        self.sources = vector("int32")
+        self.earlier = vector("int32")
+        self.present = vector("int32")
+
+    def refine(self) -> None:
+        for state in range(self.rows.states()):
+            self.order.append(state)
+            self.place.append(state)
+            self.block.append(0)
+        for state in range(self.rows.states()):
+            if self.rows.flags[state] & MARKED:
+                self.pick(state)
+        self.split()
+        while len(self.splitters) and len(self.first) < self.rows.states():
+            self.gather(self.splitters.pop())
+            while len(self.present):
+                label = self.present.pop()
+                link = self.newest[label]
+                self.newest[label] = -1
+                while link >= 0:
+                    self.pick(self.sources[link])
+                    link = self.earlier[link]
+                self.split()
+
+    def gather(self, splitter: int) -> None:
+        self.sources.resize(0, 0)
+        self.earlier.resize(0, 0)
+        for place in range(self.first[splitter], self.stop[splitter]):
+            for edge in self.incoming.edges(self.order[place]):
+                label, source = self.incoming.label[edge], self.incoming.source[edge]
+                if self.newest[label] < 0:
+                    self.present.append(label)
+                self.earlier.append(self.newest[label])
+                self.newest[label] = len(self.sources)
+                self.sources.append(source)
+                self.block.prefetch(source)
+                self.place.prefetch(source)
+            self.rows.gauge.spend(16)
+
+    def pick(self, state: int) -> None:
+        block = self.block[state]
+        if self.stop[block] - self.first[block] == 1:
+            return
+        if self.picked[block] == 0:
+            self.touched.append(block)
+        front = self.first[block] + self.picked[block]
+        self.picked[block] += 1
+        other, place = self.order[front], self.place[state]
+        self.order[front], self.order[place] = state, other
+        self.place[state], self.place[other] = front, place
+
+    def split(self) -> None:
+        while len(self.touched):
+            block = self.touched.pop()
+            first, stop = self.first[block], self.stop[block]
+            middle = first + self.picked[block]
+            self.picked[block] = 0
+            if middle == stop:
+                continue
+            if middle - first <= stop - middle:
+                self.first[block] = stop = middle
+            else:
+                self.stop[block] = first = middle
+            for place in range(first, stop):
+                self.block[self.order[place]] = len(self.first)
+            self.splitters.append(len(self.first))
+            self.first.append(first)
+            self.stop.append(stop)
+            self.picked.append(0)

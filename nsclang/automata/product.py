@@ -1,0 +1,215 @@
+"""The timed plant: synchronous product, event clocks, and completion of the requirements (Definition 12)."""
+
+from collections.abc import Sequence
+
+from nsclang.automata.alphabet import TICK_LABEL, Alphabet
+from nsclang.automata.graph import ILLEGAL, MARKED, Graph
+from nsclang.automata.interning import Records
+from nsclang.automata.tables import NO_CLOCK, NO_MOVE, Lists, Tables
+from nsclang.diagnostics.codes import Code
+from nsclang.diagnostics.types import Diagnostic, Note
+from nsclang.errors import InputError
+from nsclang.model.flat import Component, Model
+from nsclang.native import Hook, call, vector
+
+_NOW = 0
+
+
+class Product(Graph):
+    """G ‖ R⊥ for the given requirements. The illegal state has no moves, and its first word is -1."""
+
+    def __init__(self, model: Model, alphabet: Alphabet, requirements: Sequence[Component]) -> None:
+        super().__init__("plant states")
+        self.tables = Tables(model, alphabet, requirements)
+        self.width = self.tables.fields.width
+        self.packed = Records(self.width)
+        self.words = self.tables.initial_state()
+        """The state being expanded, then its successors."""
+        self.move_labels = vector("int16")
+        self.fault = vector("int64", [0] * 4)
+        """The state, a list of updates, and either a second such list or the update and its value."""
+        self.report_overlap = Hook(_Faults(self, alphabet).overlap)
+        self.report_range = Hook(_Faults(self, alphabet).out_of_range)
+        call(self.begin)
+
+    def begin(self) -> None:
+        if self.is_forbidden(_NOW):
+            self.make_illegal(_NOW)
+        self.state_of(_NOW)
+
+    def expand(self, state: int) -> None:
+        first = len(self.rows.label)
+        if not self.rows.flags[state] & ILLEGAL:
+            self.fault[0] = state
+            self.words.resize(0, 0)
+            self.move_labels.resize(0, 0)
+            for word in range(self.width):
+                self.words.append(self.packed.keys[state * self.width + word])
+            for index in range(len(self.tables.possible)):
+                label = self.tables.possible[index]
+                if self.is_offered(label, _NOW) and self.clocks_allow(label):
+                    self.step(label)
+            for move in range(len(self.move_labels)):
+                self.rows.add_edge(self.move_labels[move], self.state_of((move + 1) * self.width))
+            self.rows.gauge.spend(len(self.tables.possible))
+        self.rows.end_row(state, first)
+
+    def state_of(self, at: int) -> int:
+        state = self.packed.intern(self.words, at)
+        if state == self.rows.states():
+            self.rows.add_state(ILLEGAL if self.words[at] < 0 else MARKED if self.is_marked(at) else 0)
+        return state
+
+    def read(self, at: int, field: int) -> int:
+        return self.tables.fields.get(self.words, at, field)
+
+    def write(self, at: int, field: int, value: int) -> None:
+        self.tables.fields.set(self.words, at, field, value)
+
+    def is_offered(self, label: int, at: int) -> bool:
+        """Whether every plant that has the event has a transition for it."""
+        plants = self.tables.plants
+        for party in plants.records(label):
+            entry = self.tables.moves[plants.items[party + 1] + self.read(at, plants.items[party])]
+            if entry == NO_MOVE or (entry < NO_MOVE and not self.has_choice(NO_MOVE - 1 - entry, at)):
+                return False
+        return True
+
+    def has_choice(self, index: int, at: int) -> bool:
+        for choice in self.tables.choices.records(index):  # noqa: SIM110 (kernels have no generators)
+            if self.tables.machine.holds(self.tables.choices.items[choice], self.words, at):
+                return True
+        return False
+
+    def clocks_allow(self, label: int) -> bool:
+        tables = self.tables
+        if label != TICK_LABEL:
+            return tables.clock[label] == NO_CLOCK or self.read(_NOW, tables.clock[label]) >= tables.lower[label]
+        for index in range(len(tables.clocked)):
+            event = tables.clocked[index]
+            if self.read(_NOW, tables.clock[event]) == tables.upper[event] and self.is_offered(event, _NOW):
+                return False
+        return True
+
+    def step(self, label: int) -> None:
+        """Append the successor to `words`."""
+        at = len(self.words)
+        for word in range(self.width):
+            self.words.append(self.words[word])
+        self.move_all(self.tables.plants, label, at, True)
+        if self.move_all(self.tables.judges, label, at, False) and not self.is_forbidden(at):
+            self.move_clocks(label, at)
+        else:
+            self.make_illegal(at)
+        self.move_labels.append(label)
+        self.packed.table.prefetch(self.packed.hash(self.words, at))
+
+    def move_all(self, parties: Lists, label: int, at: int, are_plants: bool) -> bool:
+        """False if one of the parties does not allow the event."""
+        for party in parties.records(label):
+            field = parties.items[party]
+            target = self.tables.moves[parties.items[party + 1] + self.read(_NOW, field)]
+            if target < NO_MOVE:
+                target = self.choose(NO_MOVE - 1 - target, at, are_plants)
+            if target == NO_MOVE:
+                return False
+            self.write(at, field, target)
+        return True
+
+    def choose(self, index: int, at: int, is_plant: bool) -> int:
+        """Do the updates of the one transition whose guard holds, and return its target."""
+        choices, updates, machine = self.tables.choices, self.tables.updates, self.tables.machine
+        target = NO_MOVE
+        for choice in choices.records(index):
+            if machine.holds(choices.items[choice], self.words, _NOW):
+                if target != NO_MOVE:
+                    self.report_overlap.call(choices.items[choice + 2])
+                target, self.fault[1] = choices.items[choice + 1], choices.items[choice + 2]
+        if target == NO_MOVE:
+            return NO_MOVE
+        for update in updates.records(self.fault[1]):
+            value = machine.run(updates.items[update + 1], self.words, _NOW)
+            if not updates.items[update + 2] <= value <= updates.items[update + 3]:
+                if is_plant:
+                    self.fault[2], self.fault[3] = update, value
+                    self.report_range.call(0)
+                return NO_MOVE
+            self.write(at, updates.items[update], value)
+        return target
+
+    def move_clocks(self, label: int, at: int) -> None:
+        tables = self.tables
+        if label == TICK_LABEL:
+            for index in range(len(tables.clocked)):
+                event = tables.clocked[index]
+                ticks = self.read(_NOW, tables.clock[event])
+                if ticks < max(tables.lower[event], tables.upper[event]) and self.is_offered(event, _NOW):
+                    self.write(at, tables.clock[event], ticks + 1)
+        for record in tables.disturbed.records(label):
+            event = tables.disturbed.items[record]
+            if event == label or not self.is_offered(event, at):
+                self.write(at, tables.clock[event], 0)
+
+    def is_forbidden(self, at: int) -> bool:
+        for index in range(len(self.tables.forbidden)):  # noqa: SIM110
+            if self.tables.machine.holds(self.tables.forbidden[index], self.words, at):
+                return True
+        return False
+
+    def make_illegal(self, at: int) -> None:
+        for word in range(self.width):
+            self.words[at + word] = -1
+
+    def is_marked(self, at: int) -> bool:
+        marking = self.tables.marking
+        for record in marking.records(0):
+            if not self.tables.marks[marking.items[record + 1] + self.read(at, marking.items[record])]:
+                return False
+            if not self.tables.machine.holds(marking.items[record + 2], self.words, at):
+                return False
+        return True
+
+    def describe(self, state: int) -> str:
+        """Not a kernel."""
+        if self.rows.flags[state] & ILLEGAL:
+            return "illegal"
+        return self.tables.describe(self.packed.keys, state * self.width)
+
+
+class _Faults:
+    """Mistakes in a model that show only when it runs. Holds no product, so that one is freed as soon as it is dropped."""
+
+    def __init__(self, product: Product, alphabet: Alphabet) -> None:
+        self._rows, self._tables, self._fault, self._alphabet = product.rows, product.tables, product.fault, alphabet
+
+    def _trace(self, event: str) -> Note:
+        trace = (*self._alphabet.names(self._rows.path_to(self._fault[0])), event)
+        return Note(f"reached by: {' '.join(trace)}")
+
+    def overlap(self, second: int) -> None:
+        component, first = self._tables.update_origins[self._fault[1]]
+        other = self._tables.update_origins[second][1]
+        raise InputError(
+            Diagnostic(
+                Code.OVERLAPPING_GUARDS,
+                f"{component.name} can take two transitions on {first.event} at once",
+                other.span,
+                "automata are deterministic: make the guards exclude each other",
+                (Note("the other one is here", first.span), self._trace(first.event)),
+            )
+        )
+
+    def out_of_range(self, _: int) -> None:
+        component, transition = self._tables.update_origins[self._fault[1]]
+        position = self._tables.updates.records(self._fault[1]).index(self._fault[2])
+        variable = component.variables[transition.updates[position][0]]
+        raise InputError(
+            Diagnostic(
+                Code.VALUE_OUT_OF_RANGE,
+                f"{component.name}.{variable.name} would become {self._fault[3]}, "
+                f"outside its range {variable.low}..{variable.high}",
+                transition.span,
+                "add a guard with `when`, or widen the range",
+                (self._trace(transition.event),),
+            )
+        )

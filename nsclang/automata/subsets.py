@@ -1,0 +1,154 @@
+"""The subset construction: natural projection on automata (Definition 1)."""
+
+from collections.abc import Collection
+from typing import Generic, TypeVar
+
+from nsclang.automata.graph import ILLEGAL, MARKED, Graph
+from nsclang.automata.interning import Slots
+from nsclang.native import call, mix, vector
+
+Inner = TypeVar("Inner", bound=Graph)
+
+
+class Subsets(Graph, Generic[Inner]):
+    """Each state is a set of the inner graph's states, closed under the `hidden` labels.
+
+    It is marked, or illegal, if one of its members is.
+    """
+
+    def __init__(self, what: str, inner: Inner, labels: int, hidden: Collection[int]) -> None:
+        super().__init__(what)
+        self.inner = inner
+        self.hidden = vector("int8", [label in hidden for label in range(labels)])
+        self.table = Slots()
+        self.members = vector("int32")
+        """Every set's members in ascending order, one set after another."""
+        self.start = vector("int64", [0])
+
+        self.draft = vector("int32")
+        """The set being built."""
+        self.stamp = vector("int32")
+        """For each inner state, the `round` in which it was last drafted."""
+        self.round = 0
+
+        self.newest = vector("int64", [-1] * labels)
+        """For each label, the head of its chain through `seeds` and `earlier`."""
+        self.seeds = vector("int32")
+        self.earlier = vector("int32")
+        self.present = vector("int32")
+        """The labels that have a chain."""
+
+    def begin(self) -> None:
+        """Make the first set. Not a kernel."""
+        call(self.singleton, 0)
+
+    def singleton(self, member: int) -> int:
+        self.new_draft()
+        self.include(member)
+        return self.close()
+
+    def positions(self, state: int) -> range:
+        """Where a set's members are in `members`."""
+        return range(self.start[state], self.start[state + 1])
+
+    def position_of(self, state: int, member: int) -> int:
+        """Where a member is in `members`."""
+        low, size = self.start[state], self.start[state + 1] - self.start[state]
+        while size > 1:
+            half = size >> 1
+            low = low + half if self.members[low + half] <= member else low
+            size -= half
+        return low
+
+    def expand(self, state: int) -> None:
+        for position in self.positions(state):
+            for edge in self.inner.rows.edges(self.members[position]):
+                if not self.hidden[self.inner.rows.label[edge]]:
+                    self.sow(self.inner.rows.label[edge], self.inner.rows.target[edge])
+        self.present.sort(0, len(self.present))
+        first = len(self.rows.label)
+        for index in range(len(self.present)):
+            self.rows.add_edge(self.present[index], self.reap(self.present[index]))
+        self.rows.end_row(state, first)
+        self.clear_seeds()
+
+    def sow(self, label: int, target: int) -> None:
+        """Note that a member leads to `target` by `label`."""
+        if self.newest[label] < 0:
+            self.present.append(label)
+        self.earlier.append(self.newest[label])
+        self.newest[label] = len(self.seeds)
+        self.seeds.append(target)
+        self.inner.rows.row.prefetch(target)
+
+    def reap(self, label: int) -> int:
+        """The set that all the seeds of a label lead to."""
+        self.new_draft()
+        seed = self.newest[label]
+        while seed >= 0:
+            self.include(self.seeds[seed])
+            seed = self.earlier[seed]
+        return self.close()
+
+    def clear_seeds(self) -> None:
+        while len(self.present):
+            self.newest[self.present.pop()] = -1
+        self.seeds.resize(0, 0)
+        self.earlier.resize(0, 0)
+
+    def new_draft(self) -> None:
+        self.round += 1
+        self.draft.resize(0, 0)
+
+    def include(self, member: int) -> None:
+        if member >= len(self.stamp):
+            self.stamp.resize(self.inner.rows.states(), 0)
+        if self.stamp[member] != self.round:
+            self.stamp[member] = self.round
+            self.draft.append(member)
+            self.inner.rows.prefetch(member)
+
+    def close(self) -> int:
+        """Close the draft under the hidden labels, and return its state."""
+        index = 0
+        while index < len(self.draft):
+            for edge in self.inner.edges(self.draft[index]):
+                if self.hidden[self.inner.rows.label[edge]]:
+                    self.include(self.inner.rows.target[edge])
+            index += 1
+        self.rows.gauge.spend(index * 4)
+        return self.intern()
+
+    def intern(self) -> int:
+        """The hash ignores order and the stamps decide equality, so only a new set has to be sorted."""
+        code = 0
+        for index in range(len(self.draft)):
+            code ^= mix(self.draft[index] + 1)
+        code = mix(code)
+        place = self.table.home(code)
+        while True:
+            place = self.table.seek(code, place)
+            state = self.table.number(place)
+            if state < 0:
+                self.store_draft()
+                return self.table.fill(code, place)
+            if self.is_draft(state):
+                return state
+            place += 1
+
+    def is_draft(self, state: int) -> bool:
+        if len(self.positions(state)) != len(self.draft):
+            return False
+        for position in self.positions(state):  # noqa: SIM110 (kernels have no generators)
+            if self.stamp[self.members[position]] != self.round:
+                return False
+        return True
+
+    def store_draft(self) -> None:
+        self.draft.sort(0, len(self.draft))
+        flags = 0
+        for index in range(len(self.draft)):
+            self.members.append(self.draft[index])
+            flags |= self.inner.rows.flags[self.draft[index]]
+        self.start.append(len(self.members))
+        self.rows.add_state(flags & (MARKED | ILLEGAL))

@@ -1,0 +1,194 @@
+"""A flat model as the integer tables that `Product` runs on."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
+
+from nsclang.automata.alphabet import TICK_LABEL, Alphabet
+from nsclang.automata.expressions import Fields, Machine, Source, components_read
+from nsclang.automata.unfolding import unfold
+from nsclang.model.flat import Component, InState, Model, Read, Transition, Variable
+from nsclang.native import Struct, Vector, poll, vector
+
+NO_MOVE = -1
+"""An entry of `Tables.moves`. One that is not negative is a target, and `NO_MOVE - 1 - i` is list `i` of `choices`."""
+
+NO_CLOCK = -1
+
+
+class Lists(Struct):
+    """A list of lists of records, each record being `width` integers."""
+
+    def __init__(self, lists: Sequence[Sequence[tuple[int, ...]]], width: int) -> None:
+        self.width = width
+        self.items = vector("int64", [value for records in lists for record in records for value in record])
+        self.start = vector("int64", [0, *accumulate(len(records) * width for records in lists)])
+
+    def records(self, index: int) -> range:
+        """The position in `items` of each record of one list."""
+        return range(self.start[index], self.start[index + 1], self.width)
+
+
+class Tables(Struct):
+    """A state has a field for each component's state, each variable that was not unfolded, and each clock."""
+
+    def __init__(self, model: Model, alphabet: Alphabet, requirements: Sequence[Component]) -> None:
+        self.fields = Fields()
+        self.machine = Machine(self.fields, self._source_of)
+        self._model, self._alphabet = model, alphabet
+        self._originals = [*model.plants, *requirements]
+        self._sources: dict[str, list[Source]] = {}
+        self._initial: list[tuple[int, int]] = []
+        self._moves: list[int] = []
+        self._choices: list[list[tuple[int, ...]]] = []
+        self._updates: list[list[tuple[int, ...]]] = []
+        self.update_origins: list[tuple[Component, Transition]] = []
+        """The transition that each list of `updates` belongs to."""
+        plants = [self._lay_out(component, True) for component in model.plants]
+        judges = [self._lay_out(component, False) for component in requirements]
+
+        self.plants = Lists(self._parties(plants), 2)
+        """For each label, the plants that have it: the field of the plant's state, and its row of `moves`."""
+        self.judges = Lists(self._parties(judges), 2)
+        """The same for the requirements."""
+        self.moves = vector("int32", self._moves)
+        self.choices = Lists(self._choices, 3)
+        """Transitions with guards or updates: the guard, the target, and a list of `updates`."""
+        self.updates = Lists(self._updates, 4)
+        """The field, the program, and the lowest and highest value allowed."""
+        known = {alphabet.number[name] for plant in plants for name in plant.alphabet}
+        self.possible = vector("int64", sorted(known.union(alphabet.ticks)))
+        """The labels that can occur at all."""
+        self.forbidden = vector("int64", [self.machine.assemble(c.never) for c in judges if c.never is not None])
+        self._add_clocks(plants, known)
+        self._add_marking(plants + judges)
+
+    def _source_of(self, name: Read | InState) -> Source:
+        return self._sources[name.component][1 + name.variable if isinstance(name, Read) else 0]
+
+    def _state_field(self, component: Component) -> int:
+        return self._sources[component.name][0].field
+
+    def _add_field(self, low: int, high: int, initial: int) -> int:
+        field = self.fields.add(low, high)
+        self._initial.append((field, initial))
+        return field
+
+    def _lay_out(self, original: Component, is_plant: bool) -> Component:
+        poll()
+        unfolded = unfold(original, is_plant)
+        component = unfolded.component if unfolded else original
+        field = self._add_field(0, len(component.states) - 1, component.initial)
+        if unfolded:
+            self._sources[component.name] = [Source(field, column) for column in unfolded.columns]
+        else:
+            variables = [self._add_field(v.low, v.high, v.initial) for v in component.variables]
+            self._sources[component.name] = [Source(field), *map(Source, variables)]
+        return component
+
+    def _parties(self, components: list[Component]) -> list[list[tuple[int, ...]]]:
+        parties: list[list[tuple[int, ...]]] = [[] for _ in self._alphabet.labels]
+        for component in components:
+            poll()
+            row_of = {}
+            for name in sorted(component.alphabet):
+                row_of[name] = len(self._moves)
+                parties[self._alphabet.number[name]].append((self._state_field(component), len(self._moves)))
+                self._moves += [NO_MOVE] * len(component.states)
+            cells = defaultdict(list)
+            for transition in component.transitions:
+                cells[row_of[transition.event] + transition.source].append(transition)
+            for cell, transitions in cells.items():
+                self._moves[cell] = self._entry(component, transitions)
+        return parties
+
+    def _entry(self, component: Component, transitions: list[Transition]) -> int:
+        if len(transitions) == 1 and transitions[0].guard is None and not transitions[0].updates:
+            return transitions[0].target
+        choices: list[tuple[int, ...]] = []
+        for transition in transitions:
+            choices.append((self.machine.assemble(transition.guard), transition.target, len(self._updates)))
+            updates: list[tuple[int, ...]] = []
+            for index, value in transition.updates:
+                field, variable = self._source_of(Read(component.name, index)).field, component.variables[index]
+                updates.append((field, self.machine.assemble(value), variable.low, variable.high))
+            self._updates.append(updates)
+            self.update_origins.append((component, transition))
+        self._choices.append(choices)
+        return NO_MOVE - len(self._choices)
+
+    def _add_clocks(self, plants: list[Component], known: set[int]) -> None:
+        count = len(self._alphabet)
+        fields, lower, upper = [NO_CLOCK] * count, [0] * count, [-1] * count
+        for label, event in enumerate(self._model.events, start=1):
+            if event.after not in (None, (0, None)) and event.after and label in known:
+                lower[label], upper[label] = event.after[0], -1 if event.after[1] is None else event.after[1]
+                fields[label] = self._add_field(0, max(lower[label], upper[label]), 0)
+        self.clock, self.lower, self.upper = vector("int64", fields), vector("int64", lower), vector("int64", upper)
+        """For each label: its clock's field and its bounds. An upper bound of -1 is none."""
+        self.clocked = vector("int64", [label for label in range(count) if fields[label] != NO_CLOCK])
+        self._clock_fields = [(label, field) for label, field in enumerate(fields) if field != NO_CLOCK]
+
+        number = self._alphabet.number
+        watchers = defaultdict(set)
+        for plant in plants:
+            watchers[plant.name] |= {number[name] for name in plant.alphabet}
+            for transition in plant.transitions:
+                for name in components_read(transition.guard):
+                    watchers[name].add(number[transition.event])
+        disturbed: list[set[int]] = [set() for _ in range(count)]
+        for plant in plants:
+            clocks = {label for label in watchers[plant.name] if fields[label] != NO_CLOCK}
+            for name in plant.alphabet:
+                disturbed[number[name]] |= clocks
+        self.disturbed = Lists([[(label,) for label in sorted(labels - {TICK_LABEL})] for labels in disturbed], 1)
+        """For each label, the events with clocks that it may stop being offered."""
+
+    def _add_marking(self, components: list[Component]) -> None:
+        marks: list[bool] = []
+        records: list[tuple[int, ...]] = []
+        for component in components:
+            if len(component.marked) < len(component.states) or component.marked_when is not None:
+                records.append((self._state_field(component), len(marks), self.machine.assemble(component.marked_when)))
+                marks += [state in component.marked for state in range(len(component.states))]
+        self.marks = vector("int8", marks)
+        self.marking = Lists([records], 3)
+        """For each component that is not always marked: its state's field, its row of `marks`, and `marked when`."""
+
+    def initial_state(self) -> Vector:
+        words = vector("int64", [0] * self.fields.width)
+        for field, value in self._initial:
+            self.fields.set(words, 0, field, value)
+        return words
+
+    def values(self, words: Vector, at: int) -> dict[str, list[int]]:
+        """For each component, its state and then its variables, as the model numbers them."""
+
+        def value(source: Source) -> int:
+            stored = self.fields.get(words, at, source.field)
+            return stored if source.table is None else source.table[stored]
+
+        return {name: [value(source) for source in sources] for name, sources in self._sources.items()}
+
+    def describe(self, words: Vector, at: int) -> str:
+        """The components on one line, and the clocks that are running on another."""
+        parts = []
+        values = self.values(words, at)
+        for component in self._originals:
+            state, *variables = values[component.name]
+            if component.states[state] and (len(component.states) > 1 or len(self._originals) == 1):
+                parts.append(f"{component.name}.{component.states[state]}")
+            parts += [
+                f"{component.name}.{variable.name}={_spell(variable, value)}"
+                for variable, value in zip(component.variables, variables, strict=True)
+            ]
+        clocks = [
+            f"{self._alphabet.labels[label].name}@{ticks}"
+            for label, field in self._clock_fields
+            if (ticks := self.fields.get(words, at, field))
+        ]
+        return "\n".join(", ".join(line) for line in (parts, clocks) if line)
+
+
+def _spell(variable: Variable, value: int) -> str:
+    return variable.value_names[value] if variable.value_names else str(value)

@@ -1,0 +1,78 @@
+"""Folds a component's variables into its states, so that a step is one table lookup instead of a program."""
+
+from dataclasses import dataclass, replace
+
+from nsclang.automata.expressions import components_read, value_of
+from nsclang.model.flat import Component, Expression, InState, Read, Transition
+
+_MOST_STEPS = 20_000
+
+_Local = tuple[int, ...]
+"""A state, then the value of each variable."""
+
+
+@dataclass(frozen=True)
+class Unfolded:
+    component: Component
+    """Without variables, guards or `marked when`."""
+    columns: tuple[tuple[int, ...], ...]
+    """For each of its states: the original state in the first column, and the variables in the others."""
+
+
+def unfold(component: Component, is_plant: bool) -> Unfolded | None:
+    """None if the component reads another, is too large, or could go wrong in a way that must be reported."""
+    if not component.variables or names_read(component) - {component.name}:
+        return None
+    leaving: dict[int, list[Transition]] = {}
+    for transition in component.transitions:
+        leaving.setdefault(transition.source, []).append(transition)
+    locals_: list[_Local] = [(component.initial, *(variable.initial for variable in component.variables))]
+    numbers = {locals_[0]: 0}
+    transitions = []
+    steps = 0
+    for source, local in enumerate(locals_):
+        steps += len(leaving.get(local[0], ()))
+        enabled = [t for t in leaving.get(local[0], ()) if t.guard is None or _value(t.guard, local)]
+        if steps > _MOST_STEPS or len({transition.event for transition in enabled}) < len(enabled):
+            return None
+        for transition in enabled:
+            values = list(local[1:])
+            for variable, expression in transition.updates:
+                values[variable] = _value(expression, local)
+            if all(v.low <= value <= v.high for v, value in zip(component.variables, values, strict=True)):
+                after = (transition.target, *values)
+                if numbers.setdefault(after, len(locals_)) == len(locals_):
+                    locals_.append(after)
+                transitions.append(Transition(source, transition.event, numbers[after]))
+            elif is_plant:
+                return None
+    condition = component.marked_when
+    flat = replace(
+        component,
+        states=tuple(component.states[local[0]] for local in locals_),
+        initial=0,
+        marked=frozenset(
+            number
+            for number, local in enumerate(locals_)
+            if local[0] in component.marked and (condition is None or _value(condition, local))
+        ),
+        transitions=tuple(transitions),
+        variables=(),
+        marked_when=None,
+    )
+    return Unfolded(flat, tuple(zip(*locals_, strict=True)))
+
+
+def names_read(component: Component) -> set[str]:
+    """The components that its guards, updates and marking depend on."""
+    names = components_read(component.marked_when)
+    for transition in component.transitions:
+        names |= components_read(transition.guard).union(*(components_read(value) for _, value in transition.updates))
+    return names
+
+
+def _value(expression: Expression, local: _Local) -> int:
+    def read(name: Read | InState) -> int:
+        return local[1 + name.variable] if isinstance(name, Read) else int(local[0] == name.state)
+
+    return value_of(expression, read)

@@ -1,0 +1,48 @@
+"""A kernel to a self-contained object file, by way of Numba."""
+
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba.core import types
+
+from nsclang.native.loader import PYTHON_FUNCTIONS
+from nsclang.native.lowering import POINTER, WORD, compiled, declare, from_slot, numba_type
+from nsclang.native.shapes import Shape
+
+
+def object_code(function: Callable[..., Any], shapes: tuple[Shape, ...], symbol: str, machine: Any) -> bytes:
+    """The object defines `int32 symbol(int64 *slots)`, which leaves its result in the first slot."""
+    kernel = compiled(function, tuple(map(numba_type, shapes)))
+    module = llvm.parse_assembly(kernel.library.get_llvm_str())
+    module.link_in(llvm.parse_assembly(str(_entry_module(kernel, symbol))))
+    for value in (*module.functions, *module.global_variables):
+        if not value.is_declaration and value.name != symbol:
+            value.linkage = "internal"
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    builder.getModulePassManager().run(module, builder)
+    for value in (*module.functions, *module.global_variables):
+        if value.is_declaration and not value.name.startswith("llvm.") and value.name not in PYTHON_FUNCTIONS:
+            raise TypeError(f"{function.__qualname__} is not a kernel: it needs {value.name}")
+    return bytes(machine.emit_object(module))
+
+
+def _entry_module(kernel: Any, symbol: str) -> Any:
+    """Unpacks the slots, and lets other threads run meanwhile."""
+    context, signature = kernel.target_context, kernel.signature
+    module = context.create_module(symbol)
+    entry = ir.Function(module, ir.FunctionType(ir.IntType(32), [WORD.as_pointer()]), symbol)
+    builder = ir.IRBuilder(entry.append_basic_block())
+    slots = entry.args[0]
+    arguments = [
+        from_slot(builder, builder.load(builder.gep(slots, [WORD(position)])), kind)
+        for position, kind in enumerate(signature.args)
+    ]
+    thread = builder.call(declare(module, "PyEval_SaveThread", POINTER, []), [])
+    status, result = context.call_internal_no_propagate(builder, kernel.fndesc, signature, arguments)
+    builder.call(declare(module, "PyEval_RestoreThread", ir.VoidType(), [POINTER]), [thread])
+    if signature.return_type != types.none:
+        builder.store(context.cast(builder, result, signature.return_type, types.int64), slots)
+    builder.ret(builder.zext(status.is_error, ir.IntType(32)))
+    return module

@@ -1,0 +1,166 @@
+"""Growable arrays of integers, the only storage that kernels have."""
+
+import array
+import ctypes
+import mmap
+import sys
+from collections.abc import Sequence
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nsclang.native.session import Session, current
+
+Element = Literal["int8", "int16", "int32", "int64"]
+Values = Sequence[int] | NDArray[Any]
+
+DATA, SIZE, CAPACITY, OWNER = range(4)
+"""The words of a `MachineVector`'s header."""
+
+
+class Vector(Protocol):
+    """Indices are never negative, and storing a value that does not fit raises `OverflowError`."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> int: ...
+    def __setitem__(self, index: int, value: int, /) -> None: ...
+    def append(self, value: int, /) -> None: ...
+    def pop(self) -> int: ...
+
+    def resize(self, size: int, fill: int) -> None:
+        """Cut the vector short, or extend it with `fill`."""
+
+    def sort(self, start: int, stop: int) -> None:
+        """Put one stretch in ascending order."""
+
+    def prefetch(self, index: int) -> None:
+        """Say that an element will soon be read."""
+
+    def overflow(self, value: int) -> None:
+        """Raise `OverflowError`, for a value that does not fit in its part of a packed element."""
+
+    def to_numpy(self) -> NDArray[Any]:
+        """A copy. Not for kernels."""
+
+
+def vector(element: Element, values: Values = ()) -> Vector:
+    """A vector of the kind that the running job needs."""
+    session = current()
+    data = np.asarray(values)
+    if data.size and data.dtype.itemsize > np.dtype(element).itemsize:
+        bounds = np.iinfo(element)
+        if not bounds.min <= data.min() <= data.max() <= bounds.max:
+            raise OverflowError(f"a value does not fit in {element}")
+    data = np.ascontiguousarray(data, dtype=element)
+    if session.compiled:
+        return MachineVector(element, data, session)
+    return PlainVector({"int8": "b", "int16": "h", "int32": "i", "int64": "q"}[element], data.tobytes())
+
+
+class PlainVector(array.array):  # type: ignore[type-arg]
+    def resize(self, size: int, fill: int) -> None:
+        if size <= len(self):
+            del self[size:]
+        else:
+            self.extend(array.array(self.typecode, (fill,)) * (size - len(self)))
+
+    def sort(self, start: int, stop: int) -> None:
+        self[start:stop] = array.array(self.typecode, sorted(self[start:stop]))
+
+    def prefetch(self, index: int) -> None:
+        pass
+
+    def overflow(self, value: int) -> None:
+        raise OverflowError(value)
+
+    def to_numpy(self) -> NDArray[Any]:
+        return np.array(self, dtype=f"int{8 * self.itemsize}")
+
+
+_realloc = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(("PyMem_RawRealloc", ctypes.pythonapi))
+_LARGE = 4 << 20
+
+
+class MachineVector:
+    """A block of memory behind a header that machine code reads and writes. It grows by calling `reserve`."""
+
+    def __init__(self, element: Element, values: NDArray[Any], session: Session) -> None:
+        self.element = element
+        self.header = (ctypes.c_int64 * 4)(0, 0, 0, id(self))
+        self._session = session
+        self._itemsize = values.itemsize
+        self.reserve(max(len(values), 16))
+        self.header[SIZE] = len(values)
+        self._view()[:] = values
+
+    def __del__(
+        self, free: Any = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("PyMem_RawFree", ctypes.pythonapi))
+    ) -> None:
+        data, _, capacity, _ = self.header
+        free(data)
+        self._session.memory.release(capacity * self._itemsize)
+
+    def reserve(self, size: int) -> None:
+        capacity = self.header[CAPACITY]
+        if size <= capacity:
+            return
+        spare = capacity if capacity * self._itemsize < _LARGE else capacity // 4
+        wanted = max(size, capacity + spare)
+        self._session.memory.check((wanted - capacity) * self._itemsize)
+        data = _realloc(self.header[DATA], wanted * self._itemsize)
+        if not data:
+            raise MemoryError
+        self.header[DATA], self.header[CAPACITY] = data, wanted
+        self._session.memory.claim((wanted - capacity) * self._itemsize)
+        if wanted * self._itemsize >= _LARGE:
+            _use_huge_pages(data, wanted * self._itemsize)
+
+    def overflow(self, value: int) -> None:
+        raise OverflowError(value)
+
+    def _view(self) -> NDArray[Any]:
+        """Valid only until the vector grows or goes."""
+        block = (ctypes.c_char * (len(self) * self._itemsize)).from_address(self.header[DATA])
+        return np.frombuffer(block, dtype=self.element)
+
+    def __len__(self) -> int:
+        return int(self.header[SIZE])
+
+    def __getitem__(self, index: int) -> int:
+        return int(self._view()[index])
+
+    def __setitem__(self, index: int, value: int) -> None:
+        self._view()[index] = value
+
+    def append(self, value: int) -> None:
+        self.resize(len(self) + 1, value)
+
+    def pop(self) -> int:
+        value = self[len(self) - 1]
+        self.header[SIZE] -= 1
+        return value
+
+    def resize(self, size: int, fill: int) -> None:
+        before = len(self)
+        self.reserve(size)
+        self.header[SIZE] = size
+        self._view()[before:] = fill
+
+    def sort(self, start: int, stop: int) -> None:
+        self._view()[start:stop].sort()
+
+    def prefetch(self, index: int) -> None:
+        pass
+
+    def to_numpy(self) -> NDArray[Any]:
+        self._session.memory.check(len(self) * self._itemsize)
+        return self._view().copy()
+
+
+def _use_huge_pages(address: int, size: int) -> None:
+    """Graph searches jump about in memory, so with small pages they spend their time on address translation."""
+    if sys.platform == "linux":
+        start = address - address % mmap.PAGESIZE
+        length = ctypes.c_size_t(address + size - start)
+        ctypes.pythonapi.madvise(ctypes.c_void_p(start), length, mmap.MADV_HUGEPAGE)

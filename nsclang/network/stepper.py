@@ -1,0 +1,66 @@
+"""Walking through a model one state at a time, in plain Python, building only what is visited."""
+
+from nsclang import native
+from nsclang.automata.automaton import Label
+from nsclang.automata.graph import ILLEGAL, MARKED
+from nsclang.model.flat import Model
+from nsclang.network.survey import survey
+from nsclang.network.system import System
+from nsclang.options import Options
+
+Messages = tuple[tuple[str, int], ...]
+"""Events on their way, each with the ticks that it still has to travel, soonest first."""
+
+
+class Stepper:
+    """Π, or G ‖ R⊥ for a model without channels. States are numbered from 0, the initial one, as they are met."""
+
+    def __init__(self, model: Model, options: Options | None = None) -> None:
+        self.model = native.run(lambda: survey(model, effort=0).model, options, "capacities")
+        """With its capacities filled in."""
+        with native.plain():
+            self._system = System(self.model)
+        self.labels = self._system.alphabet.labels
+
+    def moves(self, state: int) -> list[tuple[Label, int]]:
+        """In the order of `labels`. A label occurs more than once where the network has a choice."""
+        graph = self._system.graph
+        return [(self.labels[graph.rows.label[edge]], graph.rows.target[edge]) for edge in graph.edges(state)]
+
+    def is_marked(self, state: int) -> bool:
+        return bool(self._system.graph.rows.flags[state] & MARKED)
+
+    def is_illegal(self, state: int) -> bool:
+        return bool(self._system.graph.rows.flags[state] & ILLEGAL)
+
+    def describe(self, state: int) -> str:
+        return self._system.describe(state)
+
+    def plant_state(self, state: int) -> int:
+        """A number for the part of the state that is not in the channels."""
+        networked = self._system.networked
+        return networked.left.left_state(networked.left_state(state)) if networked else state
+
+    def describe_plant(self, state: int) -> str:
+        return self._system.plant.describe(self.plant_state(state))
+
+    def values(self, state: int) -> dict[str, list[int]]:
+        """For each plant and requirement, its state and then its variables. The illegal state has none."""
+        plant = self._system.plant
+        return (
+            {}
+            if self.is_illegal(state)
+            else plant.tables.values(plant.packed.keys, self.plant_state(state) * plant.width)
+        )
+
+    def commands(self, state: int) -> Messages:
+        networked = self._system.networked
+        return (
+            networked.left.right.in_transit(networked.left.right_state(networked.left_state(state)))
+            if networked
+            else ()
+        )
+
+    def observations(self, state: int) -> Messages:
+        networked = self._system.networked
+        return networked.right.in_transit(networked.right_state(state)) if networked else ()

@@ -1,0 +1,105 @@
+"""The fixpoints of synthesis, on a graph that has been explored as far as it matters."""
+
+from collections.abc import Callable, Sequence
+from itertools import cycle
+
+import numpy as np
+
+from nsclang.automata.alphabet import TICK_LABEL
+from nsclang.automata.graph import ILLEGAL, MARKED, Rows
+from nsclang.automata.predecessors import Predecessors
+from nsclang.native import Struct, Vector, vector
+from nsclang.synthesis.roles import FORCED_ON, PREEMPTS, RESTS, TICKS
+
+MARKED_STATE, TICK, REST = range(3)
+"""The goals of `drop_unable_to_reach`."""
+
+
+class Arena(Struct):
+    """The set of states that are still kept. It only shrinks, and each method leaves it safe and controllable."""
+
+    def __init__(self, rows: Rows, roles: Vector, kept: Vector) -> None:
+        """`kept` holds 1 for each state to start from. Those must all be expanded, and their targets known."""
+        self.rows = rows
+        self.roles = roles
+        self.kept = kept
+        self.incoming = Predecessors(rows)
+        self.pending = vector("int32")
+        self.reaches = vector("int8")
+
+    def begin(self) -> None:
+        for state in range(self.rows.states()):
+            if not self.kept[state] or self.rows.flags[state] & ILLEGAL:
+                self.drop(state)
+        self.propagate()
+
+    def drop(self, state: int) -> None:
+        """To be followed by `propagate`."""
+        self.kept[state] = 0
+        self.pending.append(state)
+
+    def propagate(self) -> None:
+        while len(self.pending):
+            for edge in self.incoming.edges(self.pending.pop()):
+                source, role = self.incoming.source[edge], self.roles[self.incoming.label[edge]]
+                if role and self.kept[source] and (role & FORCED_ON or not self.has_answer(source)):
+                    self.drop(source)
+            self.rows.gauge.spend(8)
+
+    def can_rest(self, state: int) -> bool:
+        edge = self.rows.find(state, TICK_LABEL)
+        return edge < 0 or self.rows.flags[state] & RESTS != 0 or self.kept[self.rows.target[edge]] != 0
+
+    def has_answer(self, state: int) -> bool:
+        """Whether the tick is harmless, or can be preempted."""
+        return self.can_rest(state) or self.has_move(state, PREEMPTS)
+
+    def has_move(self, state: int, role: int) -> bool:
+        for edge in self.rows.edges(state):
+            if self.roles[self.rows.label[edge]] & role and self.kept[self.rows.target[edge]]:
+                return True
+        return False
+
+    def is_goal(self, state: int, goal: int) -> bool:
+        if goal == MARKED_STATE:
+            return self.rows.flags[state] & MARKED != 0
+        return self.has_move(state, TICKS) if goal == TICK else self.can_rest(state)
+
+    def drop_unable_to_reach(self, goal: int) -> bool:
+        """A rest must be reached by preempting moves alone, the other goals by any. Returns whether anything changed."""
+        self.reaches.resize(0, 0)
+        for state in range(self.rows.states()):
+            self.reaches.append(int(self.kept[state] != 0 and self.is_goal(state, goal)))
+            if self.reaches[state]:
+                self.pending.append(state)
+            self.rows.gauge.spend(2)
+        done = 0
+        while done < len(self.pending):
+            for edge in self.incoming.edges(self.pending[done]):
+                source = self.incoming.source[edge]
+                counts = goal != REST or self.roles[self.incoming.label[edge]] & PREEMPTS != 0
+                if counts and not self.reaches[source] and self.kept[source]:
+                    self.reaches[source] = 1
+                    self.pending.append(source)
+            done += 1
+            self.rows.gauge.spend(8)
+        self.pending.resize(0, 0)
+        for state in range(self.rows.states()):
+            if self.kept[state] and not self.reaches[state]:
+                self.drop(state)
+        changed = len(self.pending) > 0
+        self.propagate()
+        return changed
+
+    def settle(self, conditions: Sequence[Callable[[], bool]]) -> None:
+        """Enforce the conditions in turn until none drops anything, or the initial state is gone. Not a kernel."""
+        unchanged = 0
+        for condition in cycle(conditions):
+            if unchanged == len(conditions) or not self.kept[0]:
+                return
+            unchanged = 0 if condition() else unchanged + 1
+
+    def classes(self) -> Vector:
+        """Each kept state's own number, and -1 for the others, as `quotient` takes them. Not a kernel."""
+        kept = self.kept.to_numpy()
+        return vector("int32", np.where(kept, np.arange(len(kept), dtype=np.int32), np.int32(-1)))

@@ -1,0 +1,108 @@
+"""The graph of estimates: the sets of states that Π can be in, given what the supervisor has seen."""
+
+from nsclang.automata.alphabet import TICK_LABEL, Alphabet
+from nsclang.automata.graph import ILLEGAL
+from nsclang.automata.subsets import Subsets
+from nsclang.native import vector
+from nsclang.network.networked import NetworkedPlant
+from nsclang.synthesis.bound import Sighted
+from nsclang.synthesis.roles import RESTS
+from nsclang.synthesis.search import Game, Search
+
+LOST = 1
+"""One empty, illegal state stands for every estimate that the bound shows to be lost."""
+
+_NOT_YET = -1
+
+
+class Estimates(Subsets[NetworkedPlant], Game):
+    """Pointless commands have no edges, and the targets of the others are worked out only when asked for."""
+
+    def __init__(self, networked: NetworkedPlant, alphabet: Alphabet, bound: Search[Sighted]) -> None:
+        super().__init__("estimates", networked, len(alphabet), alphabet.plant_events)
+        self.bound = bound
+        self.prospects = bound.game.prospects
+        self.forcible = bound.game.forcible
+        self.first_command = len(alphabet.plant_events) + 1
+        self.first_observation = self.first_command + len(alphabet.commands)
+        self.offered = vector("int8", [0] * len(alphabet))
+
+    def begin_search(self) -> bool:
+        """Make the first estimate and `LOST`, unless the bound already shows that no supervisor exists."""
+        if not self.bound.wins(0):
+            return False
+        self.singleton(0)
+        self.new_draft()
+        self.rows.flags[self.intern()] = ILLEGAL
+        return True
+
+    def is_hopeless(self, state: int) -> bool:
+        return False
+
+    def rests(self, state: int) -> bool:
+        return self.rows.flags[state] & RESTS != 0
+
+    def is_command(self, label: int) -> bool:
+        return self.first_command <= label < self.first_observation
+
+    def expand(self, state: int) -> None:
+        inner = self.inner.rows
+        rests = True
+        for position in self.positions(state):
+            member = self.members[position]
+            ticks = forces = False
+            for edge in inner.edges(member):
+                label = inner.label[edge]
+                if label == TICK_LABEL or label >= self.first_observation:
+                    self.sow(label, inner.target[edge])
+                ticks |= label == TICK_LABEL
+                forces |= self.forcible[label] != 0
+            rests &= forces or not ticks
+            self.offer(self.prospects.useful_at(self.inner.left_state(member)))
+        if rests:
+            self.rows.flags[state] |= RESTS
+        first = len(self.rows.label)
+        if self.newest[TICK_LABEL] >= 0:
+            self.rows.add_edge(TICK_LABEL, self.reap_unless_lost(TICK_LABEL))
+        for label in range(self.first_command, len(self.offered)):
+            if self.offered[label]:
+                self.offered[label] = 0
+                self.rows.add_edge(label, _NOT_YET)
+            elif self.newest[label] >= 0:  # An observation changes nothing that the bound knows of.
+                self.rows.add_edge(label, self.reap(label))
+        self.rows.end_row(state, first)
+        self.clear_seeds()
+
+    def offer(self, useful: int) -> None:
+        for command in range(self.first_command, self.first_observation):
+            if self.prospects.holds(useful, command - self.first_command):
+                self.offered[command] = 1
+
+    def reap_unless_lost(self, label: int) -> int:
+        """The seeds decide: what a state won in the bound leads to by plant events is won there too."""
+        seed = self.newest[label]
+        while seed >= 0:
+            if not self.bound.wins(self.inner.left_state(self.seeds[seed])):
+                return LOST
+            seed = self.earlier[seed]
+        return self.reap(label)
+
+    def successor(self, state: int, edge: int) -> int:
+        if self.rows.target[edge] == _NOT_YET:
+            self.send_commands(state)
+        return self.rows.target[edge]
+
+    def send_commands(self, state: int) -> None:
+        for edge in self.rows.edges(state):
+            self.offered[self.rows.label[edge]] = int(self.is_command(self.rows.label[edge]))
+        inner = self.inner.rows
+        for position in self.positions(state):
+            for edge in inner.edges(self.members[position]):
+                if self.offered[inner.label[edge]]:
+                    self.sow(inner.label[edge], inner.target[edge])
+        for edge in self.rows.edges(state):
+            label = self.rows.label[edge]
+            if self.offered[label]:
+                self.offered[label] = 0
+                self.rows.target[edge] = self.reap_unless_lost(label)
+        self.clear_seeds()

@@ -1,0 +1,77 @@
+"""The most permissive networked supervisor: the largest set of estimates that meets the five conditions.
+
+`Search` first finds the estimates that are safe, accept every observation and have an answer to the tick, building as
+few others as it can. The fixpoint over all five conditions then runs on those alone.
+"""
+
+from functools import partial
+
+from nsclang.automata.graph import Rows
+from nsclang.automata.quotient import quotient
+from nsclang.native import Struct, call, stage, vector
+from nsclang.network.system import System
+from nsclang.options import Options
+from nsclang.synthesis.arena import MARKED_STATE, REST, TICK, Arena
+from nsclang.synthesis.bound import sighted_search
+from nsclang.synthesis.estimates import Estimates
+from nsclang.synthesis.pairs import Pairs
+from nsclang.synthesis.roles import roles
+from nsclang.synthesis.search import Search
+
+
+def synthesise(system: System, options: Options) -> Rows | None:
+    alphabet, networked = system.alphabet, system.networked
+    assert networked is not None
+    label_roles = roles(alphabet, alphabet.observations, alphabet.forcible.intersection(alphabet.commands))
+
+    with stage("estimates") as counts:
+        estimates = Estimates(networked, alphabet, sighted_search(system, options))
+        region = _Region(Search(estimates, label_roles))
+        solvable = call(region.explore)
+        counts["plant states"] = system.plant.rows.states()
+        counts["networked states"] = networked.rows.states()
+        counts["estimates"] = max(0, estimates.rows.states() - 1)
+        counts["pairs"] = len(estimates.members)
+        if not solvable:
+            return None
+
+    with stage("fixpoint") as counts:
+        arena = Arena(estimates.rows, label_roles, region.reached)
+        del region
+        call(arena.begin)
+        pairs = Pairs(estimates, arena)
+        conditions = [partial(call, arena.drop_unable_to_reach, REST)]
+        conditions += [partial(call, pairs.drop_unable_to_reach, MARKED_STATE)] * options.nonblocking
+        conditions += [partial(call, pairs.drop_unable_to_reach, TICK)] * options.time_lock_free
+        arena.settle(conditions)
+        if not arena.kept[0]:
+            return None
+        supervisor = quotient(estimates.rows, arena.classes())
+        counts["estimates kept"] = supervisor.states()
+        return supervisor
+
+
+class _Region(Struct):
+    """The estimates that survive the search and can be reached through such estimates."""
+
+    def __init__(self, search: Search[Estimates]) -> None:
+        self.search = search
+        self.reached = vector("int8", [1])
+        self.queue = vector("int32", [0])
+
+    def explore(self) -> bool:
+        """False if the first estimate is lost."""
+        estimates = self.search.game
+        if not estimates.begin_search() or not self.search.wins(0):
+            return False
+        while len(self.queue):
+            state = self.queue.pop()
+            for edge in estimates.edges(state):
+                target = estimates.successor(state, edge)
+                wins = self.search.wins(target)
+                self.reached.resize(estimates.rows.states(), 0)
+                if wins and not self.reached[target]:
+                    self.reached[target] = 1
+                    self.queue.append(target)
+        self.reached.resize(estimates.rows.states(), 0)
+        return True
