@@ -89,6 +89,8 @@ class Lookup:
             hint = None
             if other.kind == "template":
                 hint = f"make an automaton from it: `plant NAME = {token.text}(...);`"
+            elif other.kind == "enum" and space == "automaton":
+                hint = "write an enumerated value alone, without its type"
             elif other.kind == "parameter" and space == "automaton":
                 hint = "a parameter is a number, a condition or an event: pass the condition itself"
             self.report.add(Code.WRONG_KIND, message, token.span, hint, (Note("it is declared here", other.span),))

@@ -13,7 +13,7 @@ from nsclang.model.frames import Budget, Failed, Frame, Indices, full_name
 from nsclang.model.symbols import Symbol, article
 from nsclang.model.values import Value, constant
 from nsclang.syntax import tree
-from nsclang.syntax.limits import MAX_INDEX_VALUES, MAX_NESTING
+from nsclang.syntax.limits import MAX_INDEX_VALUES, MAX_INDICES
 from nsclang.syntax.tokens import Token
 
 _T = TypeVar("_T")
@@ -53,8 +53,8 @@ class Paths(ABC):
             yield done
             return
         node, values = indices[len(done)], self.frame.values
-        if len(done) >= MAX_NESTING // 5:
-            self.budget.refuse(f"there are more than {MAX_NESTING // 5} indices here", node)
+        if len(done) >= MAX_INDICES:
+            self.budget.refuse(f"there are more than {MAX_INDICES} indices here", node)
         if isinstance(node, tree.Expression):
             yield from self.expand(indices, (*done, self.integer(node)))
             return

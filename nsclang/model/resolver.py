@@ -103,8 +103,8 @@ class ExpressionResolver(Lookup):
             wanted = counted(len(symbol.ranges), "index", "indices") if symbol.ranges else "no index"
             message = f"{shown(symbol.name)} takes {wanted}, but has {len(node.indices) or 'none'} here"
             whole = ", ".join(f"{binder.low.text}..{binder.high.text}" for binder in symbol.ranges)
-            hint = f"for the whole family, write `{node.first.text}[{whole}]`" if statement and whole else None
-            self.report.add(Code.BAD_INDEX, message, node.span, hint, (Note("it is declared here", symbol.span),))
+            advice = f"for the whole family, write `{node.first.text}[{whole}]`" if statement and whole else None
+            self.report.add(Code.BAD_INDEX, message, node.span, advice, (Note("it is declared here", symbol.span),))
 
     def _use_as(self, symbol: Symbol | None, use: Literal["event", "value"], node: tree.Path) -> None:
         if symbol and symbol.kind == "parameter":

@@ -9,6 +9,7 @@ MAX_NESTING = 100
 MAX_INTEGER = (1 << 61) - 1
 """With its sign, every value fits 62 bits."""
 MAX_INDEX_VALUES = 10_000
+MAX_INDICES = 20
 MAX_EVENTS = 10_000
 MAX_AUTOMATA = 10_000
 MAX_VARIABLE_VALUES = 1 << 24

@@ -1,8 +1,8 @@
 """Tokens to a tree. After a mistake the parser goes back to the start of the statement, and mends or skips it."""
 
+import re
 from dataclasses import dataclass
-
-from lark.exceptions import UnexpectedToken
+from typing import Any
 
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.report import Report
@@ -38,8 +38,8 @@ def parse(source: Source, report: Report) -> Parsed:
 class _Parser:
     def __init__(self, tokens: list[Token], report: Report) -> None:
         self.table = table()
-        self.lark = self.table.new_parser()
-        self.stack: list[int] = self.lark.state_stack
+        self.stack = [0]
+        self.values: list[Any] = []
         self.tokens = tokens
         self.report = report
         self.start = 0
@@ -58,15 +58,13 @@ class _Parser:
             if token.type in keywords and self.table.reading(stack, tokens, at) == NAME:
                 as_names.append(token)
                 token = Token(NAME, token.value, token.source, token.start, token.end)
-            try:
-                items = self.lark.feed_token(token, token.type == END)
-            except UnexpectedToken:
+            if not self.table.feed(stack, self.values, token):
                 at = self.recover(at)
                 continue
             if token.type == END:
                 for token in as_names:
                     token.type = NAME
-                return Parsed(items, tokens[:-1])
+                return Parsed(self.values[0], tokens[:-1])
             at += 1
             if SKIPPED in actions[stack[-1]]:
                 self.start, self.repairs = at, 0
@@ -80,7 +78,7 @@ class _Parser:
     def rewind(self) -> None:
         while SKIPPED not in self.table.actions[self.stack[-1]]:
             self.stack.pop()
-            self.lark.value_stack.pop()
+            self.values.pop()
 
     def recover(self, at: int) -> int:
         """Report the token that was refused, and say where to go on."""
@@ -103,7 +101,7 @@ class _Parser:
             if repair:
                 self.tell(repair.diagnostic)
                 self.repairs += 1
-                tokens[start + repair.start : start + repair.stop] = repair.tokens
+                tokens[start + repair.start : start + repair.stop] = [repair.token]
                 return start
         self.tell(unexpected(self.stack, statement, at - start))
         return self.skip(at)
@@ -130,11 +128,15 @@ class _Parser:
             if sign == ";" and (depth <= 0 or self.brace) or sign == "}" and depth <= 0 and not self.brace:
                 break
         skipped = Skipped(terminal, "", tokens[start].source, tokens[start].start, tokens[stop - 1].end)
-        skipped.names = frozenset(token.value for token in tokens[start:stop])
-        self.lark.feed_token(skipped)
+        skipped.names = frozenset(
+            name
+            for token in tokens[start:stop]
+            for name in (re.findall(r"\w+", token.value) if token.type == INVALID else [token.value])
+        )
+        self.table.feed(self.stack, self.values, skipped)
         if terminal == SKIPPED_HEADING:
             self.brace = tokens[stop]
-            self.lark.feed_token(self.brace)
+            self.table.feed(self.stack, self.values, self.brace)
             stop += 1
         self.start, self.repairs = stop, 0
         return stop

@@ -1,7 +1,7 @@
 """What went wrong in a statement: the one small change that would mend it, or else what was expected."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic
@@ -11,7 +11,7 @@ from nsclang.syntax.table import table
 from nsclang.syntax.tokens import END, INTEGER, NAME, STRING, Token
 
 _PROOF = 8
-"""How many tokens past the mistake a repair must carry the parser, unless the statement ends before."""
+"""How many tokens past the mistake a guess must carry the parser, unless the statement ends before."""
 _CONFUSED = {"=": ("==", ":="), "==": ("=", ":="), ":=": ("=",), "=>": ("->", ">="), ":": ("=", ";"), ",": (";",)}
 _SYNONYMS = {"if": "when", "where": "when", "states": "state", "constant": "const", "spec": "requirement"}
 _OPERATORS = frozenset({"+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", "and", "or", "=>"})
@@ -27,71 +27,59 @@ _OPENING_HINTS = {
 }
 
 
-@dataclass(frozen=True)
-class Repair:
-    """Put `tokens` in place of those from `start` up to `stop`."""
+class Repair(NamedTuple):
+    """Put `token` in place of those from `start` up to `stop`."""
 
     start: int
     stop: int
-    tokens: tuple[Token, ...]
+    token: Token
     diagnostic: Diagnostic
 
 
 def find_repair(stack: list[int], tokens: Sequence[Token], at: int) -> Repair | None:
     """`tokens` start with the statement, `stack` is the parser's before them, and `tokens[at]` is refused."""
     ends = (i for i in range(at, len(tokens)) if tokens[i].type != NAME and tokens[i].value in (";", "{", ""))
-    stop = min(next(ends, len(tokens)) + 1, at + _PROOF, len(tokens))
-    for repair in _candidates(tokens, at):
-        # A statement that ends at a line's end needs no more proof: the next line may have a mistake of its own.
-        is_line_end = repair.tokens and repair.tokens[0].value == ";" and repair.start == repair.stop
-        rest = tokens[repair.stop : at + 1 if is_line_end and tokens[at].type != END else stop]
-        trial = [*tokens[: repair.start], *repair.tokens, *(token for token in rest if token.type != END)]
-        if table().run(stack.copy(), trial) == len(trial):
+    end = next(ends, len(tokens)) + 1
+    for repair, proof in _candidates(tokens, at):
+        rest = (token for token in tokens[repair.stop : min(at + proof, end)] if token.type != END)
+        if table().fits(stack.copy(), [*tokens[: repair.start], repair.token, *rest], repair.start):
             return repair
     return None
 
 
-def _candidates(tokens: Sequence[Token], at: int) -> Iterator[Repair]:
+def _candidates(tokens: Sequence[Token], at: int) -> Iterator[tuple[Repair, int]]:
+    """The likeliest first, each with the number of tokens, from the refused one, that it must let the parser take."""
     token = tokens[at]
     words = [i for i in dict.fromkeys((at, at - 1, at - 2, 0)) if i >= 0 and tokens[i].text.isalpha()]
     keywords = [text for text in table().terminal_of if text.isalpha()]
-    starts_line = at > 0 and (token.line > tokens[at - 1].line or token.type == END)
+    ends_line = at > 0 and (token.line > tokens[at - 1].line or token.type == END or token.text == "}")
     for i in words:
         if (word := tokens[i].text.lower()) in keywords and word != tokens[i].text:
-            yield _swap(tokens, i, word, Code.MISSPELT_KEYWORD, f"the keyword {shown(word)} is written in lower case")
-    if starts_line or (at > 0 and token.value == "}"):
-        yield _insertion(tokens, at, ";")
+            message = f"the keyword {shown(word)} is written in lower case"
+            yield _swap(tokens, i, word, Code.MISSPELT_KEYWORD, message), 2
+    if ends_line:
+        yield _insertion(tokens, at, ";"), 2
     for i in words:
         text = tokens[i].text
         if meant := _SYNONYMS.get(text) or closest(text, keywords):
-            yield _swap(tokens, i, meant, Code.MISSPELT_KEYWORD, f"{shown(text)} is not a keyword here")
+            yield _swap(tokens, i, meant, Code.MISSPELT_KEYWORD, f"{shown(text)} is not a keyword here"), 2
     for meant in _CONFUSED.get(token.text, ()):
-        yield _swap(tokens, at, meant, Code.UNEXPECTED_TOKEN, f"expected {shown(meant)}, found {shown(token.text)}")
+        message = f"expected {shown(meant)}, found {shown(token.text)}"
+        yield _swap(tokens, at, meant, Code.UNEXPECTED_TOKEN, message), 3
     if token.type == STRING:
-        name = Token(NAME, token.value, token.source, token.start, token.end)
         message, hint = "a name cannot go in double quotes", "a name that is not a plain word goes in backticks"
-        yield Repair(
-            at, at + 1, (name,), Diagnostic(Code.UNEXPECTED_TOKEN, message, token.span, hint, (), quote(name.value))
-        )
-    if at > 0:
-        for text in ("{", "state", ",", ")", "]", "on", "->", ":", "=", "after"):
-            yield _insertion(tokens, at, text)
-        yield _mid_line(tokens, at)
-
-
-def _mid_line(tokens: Sequence[Token], at: int) -> Repair:
-    """A `;` between two statements on one line. It takes in the next token, so that the whole proof is asked of it."""
-    insertion = _insertion(tokens, at, ";")
-    return Repair(at, at + 1, (*insertion.tokens, tokens[at]), insertion.diagnostic)
-
-
-def _made(text: str, place: Token) -> Token:
-    return Token(table().terminal_of[text], text, place.source, place.start, place.end)
+        diagnostic = Diagnostic(Code.UNEXPECTED_TOKEN, message, token.span, hint, replacement=quote(token.value))
+        yield Repair(at, at + 1, Token(NAME, token.value, token.source, token.start, token.end), diagnostic), 1
+    for text in ("{", "state", ",", ")", "]", "on", "->", ":", "=", "after", ";") if at > 0 else ():
+        yield _insertion(tokens, at, text), _PROOF
+    if ends_line:  # The next line may have a mistake of its own.
+        yield _insertion(tokens, at, ";"), 0
 
 
 def _swap(tokens: Sequence[Token], at: int, text: str, code: Code, message: str) -> Repair:
-    diagnostic = Diagnostic(code, message, tokens[at].span, f"did you mean {shown(text)}?", replacement=text)
-    return Repair(at, at + 1, (_made(text, tokens[at]),), diagnostic)
+    wrong = tokens[at]
+    token = Token(table().terminal_of[text], text, wrong.source, wrong.start, wrong.end)
+    return Repair(at, at + 1, token, Diagnostic(code, message, wrong.span, f"did you mean {shown(text)}?", (), text))
 
 
 def _insertion(tokens: Sequence[Token], at: int, text: str) -> Repair:
@@ -99,7 +87,7 @@ def _insertion(tokens: Sequence[Token], at: int, text: str) -> Repair:
     token = Token(table().terminal_of[text], text, before.source, before.end, before.end)
     written = text if text in ";,)]:" else f" {text}"
     message = f"missing {shown(text)} after {shown(before.value)}"
-    return Repair(at, at, (token,), Diagnostic(Code.MISSING_TOKEN, message, token.span, replacement=written))
+    return Repair(at, at, token, Diagnostic(Code.MISSING_TOKEN, message, token.span, replacement=written))
 
 
 def unexpected(stack: list[int], tokens: Sequence[Token], at: int) -> Diagnostic:

@@ -1,17 +1,17 @@
-"""The parse table that Lark makes of the grammar, and trial runs over it that build nothing."""
+"""The LALR table that Lark makes of the grammar, and the steps of a parser over it."""
 
+import json
+import zlib
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lark import Lark
-from lark.parsers.lalr_analysis import Shift
-
 from nsclang.syntax.builder import Builder
-from nsclang.syntax.tokens import END, NAME, Token
+from nsclang.syntax.tokens import NAME, Token
 
 SKIPPED, SKIPPED_HEADING = "SKIPPED", "SKIPPED_HEADING"
+STORED_TABLE = Path(__file__).with_name("table.json")
 _LOOKAHEAD = 4
 
 
@@ -22,35 +22,62 @@ def grammar_text() -> str:
     return (path if path.exists() else here.parents[1] / "grammar" / "nsc.lark").read_text(encoding="utf-8")
 
 
+def checksum(grammar: str) -> int:
+    return zlib.crc32(grammar.encode())
+
+
 class Table:
-    """A stack here is a list of the parser's states."""
+    """A stack here is a list of the parser's states, and starts as `[0]`. generate.py describes the data."""
 
-    def __init__(self) -> None:
-        self.lark = Lark(grammar_text(), parser="lalr", lexer="basic", keep_all_tokens=True, transformer=Builder())
-        terminals = self.lark.terminals
-        self.patterns = {t.name: t.pattern.value for t in terminals if t.pattern.type == "re"}
-        self.terminal_of = {t.pattern.value: t.name for t in terminals if t.pattern.type == "str"}
+    def __init__(self, data: dict[str, Any]) -> None:
+        self.patterns: dict[str, str] = data["patterns"]
+        self.terminal_of: dict[str, str] = data["terminals"]
         """The terminal of each keyword and sign."""
-        self.text_of = {terminal: text for text, terminal in self.terminal_of.items()}
         self.keywords = frozenset(terminal for text, terminal in self.terminal_of.items() if text.isalpha())
-        self.actions: dict[int, dict[str, tuple[Any, Any]]] = self.new_parser().parse_conf.states
+        self.actions: list[dict[str, int]] = data["actions"]
+        builder = Builder()
+        self._rules = [
+            (name, length, getattr(builder, function, None), spliced, single)
+            for name, length, function, spliced, single in data["rules"]
+        ]
 
-    def new_parser(self) -> Any:
-        """Lark's parser state, which is fed one token at a time."""
-        return self.lark.parse_interactive("").parser_state
+    def feed(self, stack: list[int], values: list[Any], token: Token) -> bool:
+        """Take a token and build what it completes. False if it cannot come here. After END, one value is left."""
+        actions, rules, terminal = self.actions, self._rules, token.type
+        while (action := actions[stack[-1]].get(terminal)) is not None:
+            if action >= 0:
+                stack.append(action)
+                values.append(token)
+                return True
+            name, length, build, spliced, single = rules[~action]
+            if not (single and length == 1 and not spliced):
+                parts = values[len(values) - length :]
+                del values[len(values) - length :]
+                for at in reversed(spliced):
+                    if at:
+                        parts[at : at + 1] = parts[at]
+                    else:  # A list grows in place, so that a long one takes linear time.
+                        parts[0].extend(parts[1:])
+                        parts = parts[0]
+                values.append(build(parts) if build else parts)
+            del stack[len(stack) - length :]
+            stack.append(actions[stack[-1]][name])
+            if name == "start":
+                return True
+        return False
 
     def step(self, stack: list[int], terminal: str) -> bool:
-        """Take a terminal, changing the stack. False if it cannot come here."""
-        actions = self.actions
-        while terminal in actions[stack[-1]]:
-            action, argument = actions[stack[-1]][terminal]
-            if action is Shift:
-                stack.append(argument)
+        """Like `feed`, for a trial run that builds nothing."""
+        actions, rules = self.actions, self._rules
+        while (action := actions[stack[-1]].get(terminal)) is not None:
+            if action >= 0:
+                stack.append(action)
                 return True
-            if terminal == END and argument.origin.name == "start":
+            name, length = rules[~action][:2]
+            if name == "start":
                 return True
-            del stack[len(stack) - len(argument.expansion) :]
-            stack.append(actions[stack[-1]][argument.origin.name][1])
+            del stack[len(stack) - length :]
+            stack.append(actions[stack[-1]][name])
         return False
 
     def accepts(self, stack: list[int], terminal: str) -> bool:
@@ -66,12 +93,12 @@ class Table:
         as_name = self._reach(stack, tokens, at, NAME, _LOOKAHEAD)
         return NAME if as_name > 1 and as_name > self._reach(stack, tokens, at, terminal, _LOOKAHEAD) else terminal
 
-    def run(self, stack: list[int], tokens: Sequence[Token]) -> int:
-        """Take as many of the tokens as the grammar allows, and say how many."""
-        for at in range(len(tokens)):
-            if not self.step(stack, self.reading(stack, tokens, at)):
-                return at
-        return len(tokens)
+    def fits(self, stack: list[int], tokens: Sequence[Token], literal: int) -> bool:
+        """Whether the grammar allows the tokens, if the one at `literal` is not read as a name. Changes the stack."""
+        return all(
+            self.step(stack, token.type if at == literal else self.reading(stack, tokens, at))
+            for at, token in enumerate(tokens)
+        )
 
     def _reach(self, stack: list[int], tokens: Sequence[Token], at: int, terminal: str, most: int) -> int:
         stack = stack.copy()
@@ -86,4 +113,10 @@ class Table:
 
 @cache
 def table() -> Table:
-    return Table()
+    grammar = grammar_text()
+    data = json.loads(STORED_TABLE.read_bytes()) if STORED_TABLE.exists() else {}
+    if data.get("checksum") != checksum(grammar):
+        from nsclang.syntax.generate import generate
+
+        data = generate(grammar)
+    return Table(data)

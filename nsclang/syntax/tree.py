@@ -17,7 +17,7 @@ class _Record:
         def initialise(self: object, *values: object) -> None:
             vars(self).update(zip(fields, values, strict=True))
 
-        cls.__init__ = initialise  # type: ignore[method-assign, assignment]
+        cls.__init__ = initialise  # type: ignore[method-assign]
 
 
 class Node(_Record):
