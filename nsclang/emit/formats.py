@@ -28,6 +28,12 @@ _FORMATS = (
     Format("json", (".json",), "automaton", "nsclang.emit.json_writer:chunks"),
     Format("dot", (".dot", ".gv"), "automaton", "nsclang.emit.dot:chunks"),
     Format("svg", (".svg",), "automaton", "nsclang.emit.svg:chunks"),
+    Format("python", (".py",), "controller", "nsclang.emit.code.targets:python"),
+    Format("st", (".st",), "controller", "nsclang.emit.code.targets:st"),
+    Format("plcopen", (".xml",), "controller", "nsclang.emit.code.targets:plcopen"),
+    Format("scl", (".scl",), "controller", "nsclang.emit.code.targets:scl"),
+    Format("c", (".c",), "controller", "nsclang.emit.code.targets:c"),
+    Format("template", (), "controller", "nsclang.emit.code.custom:custom"),
 )
 
 FORMATS = {format.name: format for format in _FORMATS}

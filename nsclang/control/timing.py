@@ -1,0 +1,67 @@
+"""Letting time pass, whatever is requested.
+
+With nothing requested, the *idle* policy must be able to reach a tick from every pair. Requests cannot spoil that.
+A requested command that lies on no cycle without a tick can divert the idle policy only finitely often, and one that
+does lie on such a cycle is *paced*: it is sent at most once a tick.
+"""
+
+import numpy as np
+
+from nsclang.control.arena import Arena, labels_where
+from nsclang.control.controller import Flags, Numbers
+from nsclang.control.graph import WAIT
+from nsclang.control.progress import mend
+from nsclang.control.resting import Region, settle
+from nsclang.errors import VerificationError
+
+
+def idle_policy(arena: Arena, time_lock_free: bool) -> tuple[Region, Numbers]:
+    """The states that the controller keeps to, and what it must send there. Avoids states where time would stop."""
+    everywhere = np.ones(arena.supervisor.states, dtype=np.bool_)
+    within = everywhere if arena.loop.illegal is None else ~arena.owners(arena.loop.illegal)
+    culprits = arena.loop.illegal
+    problem = "the closed loop breaks a requirement"
+    while True:
+        region = settle(arena, within)
+        if not region.kept[arena.supervisor.initial]:
+            if culprits is None or not culprits.any():
+                culprits = _first_to_fall(arena, region)
+                problem = "no run of commands brings the controller to rest before the next tick"
+            raise refusal(problem, arena.trace(culprits, everywhere, everywhere))
+        if not arena.timed:
+            return region, region.choice
+        policy, lost = mend(arena, region, region.choice, arena.after_tick >= 0)
+        if not time_lock_free or not lost.any():
+            return region, policy
+        within = region.kept & ~arena.owners(lost)
+        if culprits is None or not culprits.any():
+            culprits = lost
+            problem = "time stops, and no choice of commands was found that suits all that the plant may have done"
+
+
+def paced_events(arena: Arena, region: Region) -> set[int]:
+    """The commands on cycles that a plant cannot leave by a tick, or will not if it obeys every command at once."""
+    if not arena.timed:
+        return set()
+    loop, stuck = arena.loop, arena.after_tick < 0
+    prompt = labels_where(loop, lambda label: label.kind not in ("tick", "uncontrollable"))
+    cyclic = arena.pair_graph.cycles(region.kept[arena.owner], stuck, prompt)
+    if not cyclic.any():
+        return set()
+    sources = loop.sources()
+    edges = cyclic[sources] & cyclic[loop.targets] & (prompt[loop.labels] | stuck[sources])
+    actions = {arena.action(loop.events[label]) for label in np.unique(loop.labels[edges])}
+    return actions - {WAIT} if WAIT in actions else set()
+
+
+def refusal(problem: str, trace: tuple[str, ...] | None) -> VerificationError:
+    return VerificationError(f"the supervisor exists, but gives no controller: {after(trace or ())}, {problem}")
+
+
+def after(trace: tuple[str, ...]) -> str:
+    return f"after the run `{' '.join(trace)}`" if trace else "at the start"
+
+
+def _first_to_fall(arena: Arena, region: Region) -> Flags:
+    lost = ~region.kept & arena.forcing[0]
+    return (lost if lost.any() else ~region.kept)[arena.owner]

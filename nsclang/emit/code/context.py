@@ -1,0 +1,61 @@
+"""The variables that a template sees. They are a public interface, described in docs/templates.md."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from nsclang.control.controller import Controller
+from nsclang.emit.code.names import identifiers, model_identifier
+from nsclang.emit.code.table import Table
+
+
+@dataclass(frozen=True)
+class EventView:
+    number: int
+    name: str
+    identifier: str
+    controllable: bool
+    observable: bool
+    paced: bool
+    requested: bool
+    """At first, or for good if the requests are fixed."""
+    forced: bool
+    """Whether any plan relies on forcing it."""
+
+
+def context(controller: Controller) -> dict[str, Any]:
+    tables = {name: Table(column) for name, column in controller.columns.items()}
+    if controller.marked is not None:
+        tables["marked"] = Table(controller.marked.view("uint8"))
+    return {
+        "model": controller.name,
+        "identifier": model_identifier(controller.name),
+        "constants": controller.constants,
+        "timed": controller.timed,
+        "networked": controller.networked,
+        "reduced": controller.reduced,
+        "fixed": controller.fixed_requests is not None,
+        "events": event_views(controller),
+        "states": controller.tables.states,
+        "initial": controller.tables.initial,
+        "longest_burst": controller.longest_burst,
+        "tables": tables,
+    }
+
+
+def event_views(controller: Controller) -> tuple[EventView, ...]:
+    forced = {event for plan in controller.tables.plans for event in plan.forcing}
+    fixed = controller.fixed_requests
+    stems = identifiers([event.name for event in controller.events])
+    return tuple(
+        EventView(
+            number=number,
+            name=event.name,
+            identifier=stems[number - 1],
+            controllable=event.controllable,
+            observable=event.observable,
+            paced=event.paced,
+            requested=event.controllable and (fixed is None or event.name in fixed),
+            forced=number in forced,
+        )
+        for number, event in enumerate(controller.events, 1)
+    )

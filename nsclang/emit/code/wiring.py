@@ -1,0 +1,93 @@
+"""Checks an I/O table against a controller."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nsclang.control.controller import Controller
+from nsclang.diagnostics.types import Diagnostic, Note
+from nsclang.diagnostics.wording import closest
+from nsclang.emit.code.context import EventView, event_views
+from nsclang.emit.code.io_table import EVENT_ROLES, INPUT_ROLES, OUTPUT_ROLES, Wire, bad_table
+from nsclang.errors import InputError
+
+
+def check_wiring(table: Sequence[Wire], file: str, controller: Controller, siemens: bool = False) -> list[Wire]:
+    """The wires, each with its role. Raises `InputError` with every mistake."""
+    events = {event.name: event for event in event_views(controller)}
+    wires = [_with_role(wire, events) for wire in table]
+    errors = [error for wire in wires if (error := _misfit(wire, events, controller, siemens))]
+    errors = errors or [*_clashes(wires), *_gaps(wires, file, events, controller)]
+    if errors:
+        raise InputError(*errors)
+    return wires
+
+
+def _with_role(wire: Wire, events: Mapping[str, EventView]) -> Wire:
+    """An open role follows from the address. A signal of the controller may stand in the column `event`."""
+    if wire.event not in events and wire.role in ("", wire.event.lower()):
+        if wire.event.lower() in set(INPUT_ROLES + OUTPUT_ROLES) - set(EVENT_ROLES):
+            return replace(wire, event="", role=wire.event.lower())
+    elif not wire.role and wire.address[1] != "M":
+        output = "command" if events[wire.event].controllable else "force"
+        return replace(wire, role="observe" if wire.address[1] == "I" else output)
+    return wire
+
+
+def _misfit(wire: Wire, events: Mapping[str, EventView], controller: Controller, siemens: bool) -> Diagnostic | None:
+    event, role, span = events.get(wire.event), wire.role, wire.span
+    if siemens and not re.fullmatch(r"%.X\d+\.[0-7]", wire.address):
+        return bad_table(f"{wire.address} is no address on a Siemens PLC", span, "give a byte and a bit from 0 to 7")
+    if wire.address[1] == ("Q" if role in INPUT_ROLES else "I") and role:
+        needs = "an input" if role in INPUT_ROLES else "an output"
+        return bad_table(f"the role `{role}` needs {needs}, and {wire.address} is not one", span)
+    if role and role not in EVENT_ROLES:
+        return bad_table(f"the role `{role}` takes no event", span, "leave the cell empty") if wire.event else None
+    if event is None:
+        close = closest(wire.event, events)
+        problem = f"the model has no event `{wire.event}`" if wire.event else "this row names no event"
+        return bad_table(problem, span, f"did you mean `{close}`?" if close else None)
+    if not role:
+        return bad_table(f"{wire.address} could be read or written", span, "say which in a column named `role`")
+    if role in ("command", "request") and not event.controllable:
+        return bad_table(f"`{event.name}` is uncontrollable, so it cannot have the role `{role}`", span)
+    if role == "request" and controller.fixed_requests is not None:
+        return bad_table("the requests are fixed, so none can be wired", span)
+    if role == "observe" and not event.observable:
+        return bad_table(f"`{event.name}` is unobservable", span)
+    return None
+
+
+def _clashes(wires: Sequence[Wire]) -> Iterator[Diagnostic]:
+    """One input may serve twice, as for its rising and its falling edge, but one edge cannot be two events."""
+    holders: dict[tuple[object, ...], Wire] = {}
+    written = {wire.address for wire in wires if wire.role in OUTPUT_ROLES}
+    for wire in wires:
+        signal = f"the role `{wire.role}`" + (f" of `{wire.event}`" if wire.event else "")
+        claims: dict[tuple[object, ...], str] = {(wire.role, wire.event): f"{signal} is wired twice"}
+        if wire.address in written:
+            claims[wire.address,] = f"{wire.address} is written by the controller, and is used twice"
+        elif wire.role == "observe":
+            claims[wire.address, wire.inverted] = f"one edge of {wire.address} stands for two events"
+        for claim, message in claims.items():
+            if (holder := holders.setdefault(claim, wire)) is not wire:
+                yield replace(bad_table(message, wire.span), notes=(Note("the first use", holder.span),))
+                break
+
+
+def _gaps(
+    wires: Sequence[Wire], file: str, events: Mapping[str, EventView], controller: Controller
+) -> Iterator[Diagnostic]:
+    wired = {(wire.role, wire.event) for wire in wires}
+    symbols = set(np.unique(controller.tables.symbol).tolist())
+    for event in events.values():
+        for role, needed, example, use in (
+            ("observe", event.number in symbols, "%IX0.0", "observes"),
+            ("command", event.number + len(events) in symbols, "%QX0.0", "commands"),
+            ("force", event.forced, "%QX0.0", "relies on forcing"),
+        ):
+            if needed and (role, event.name) not in wired:
+                message = f"{file} has no address for the role `{role}` of `{event.name}`, which the controller {use}"
+                yield bad_table(message, None, f"add a row for it, with an address such as {example}")
