@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from nsclang.diagnostics.types import Diagnostic
+from nsclang.errors import InputError, NscError
 
 _QUIET_SECONDS = 0.5
 """A run shorter than this shows no progress line."""
@@ -59,6 +60,15 @@ def report(diagnostics: Iterable[Diagnostic]) -> None:
 
     for diagnostic in diagnostics:
         note(render(diagnostic, colour=wants_colour(sys.stderr)).rstrip("\n") + "\n")
+
+
+def fail(failure: NscError) -> int:
+    """Print an error of any kind, and return its exit status."""
+    if isinstance(failure, InputError):
+        report(failure.diagnostics)
+    else:
+        error(str(failure))
+    return failure.exit_status
 
 
 def write_result(chunks: str | Iterable[str]) -> None:

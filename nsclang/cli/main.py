@@ -70,12 +70,8 @@ def _run(argv: list[str]) -> int:
         status: int = args.run_verb(args)
     except SystemExit as stop:  # argparse has printed the help, or what is wrong with the usage.
         return int(stop.code or 0)
-    except InputError as error:
-        console.report(error.diagnostics)
-        return error.exit_status
     except NscError as error:
-        console.error(str(error))
-        return error.exit_status
+        return console.fail(error)
     except MemoryError:
         console.error("out of memory; try shorter delays, smaller capacities or fewer components")
         return LimitError.exit_status

@@ -12,7 +12,8 @@ import graphviz
 
 from nsclang.automata.automaton import Automaton, Label
 
-_FONT = "Helvetica,Arial,sans-serif"
+_FONT = "Helvetica"
+_LINE_LENGTH = 28
 _COLOURS = {"command": "#0b57b5", "observation": "#1b6e35"}
 _STATES_PER_CHUNK = 2000
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -55,7 +56,7 @@ def _draw(drawing: graphviz.Digraph, automaton: Automaton, states: range, markup
         looks = {"peripheries": "2"} if automaton.marked[state] else {}
         if automaton.illegal is not None and automaton.illegal[state]:
             looks |= {"color": "#b3261e", "fontcolor": "#b3261e"}
-        text = automaton.describe(state) if automaton.describe else str(state)
+        text = _wrapped(automaton.describe(state)) if automaton.describe else str(state)
         drawing.node(f"s{state}", _plain(text), id=f"s{state}", **looks)
 
         moves = list(automaton.moves(state))
@@ -75,6 +76,21 @@ def _draw(drawing: graphviz.Digraph, automaton: Automaton, states: range, markup
             drawing.edge(
                 f"s{state}", f"s{target}", _underlined(text) if underlined and markup else _plain(text), **looks
             )
+
+
+def _wrapped(text: str) -> str:
+    """Long lines broken at their commas, since wide states make a wide picture."""
+    lines: list[str] = []
+    for line in text.split("\n"):
+        first, *rest = line.split(", ")
+        lines.append(first)
+        for part in rest:
+            if len(lines[-1]) + len(part) < _LINE_LENGTH:
+                lines[-1] += f", {part}"
+            else:
+                lines[-1] += ","
+                lines.append(part)
+    return "\n".join(lines)
 
 
 def _literal(text: str) -> str:

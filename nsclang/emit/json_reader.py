@@ -7,12 +7,13 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from nsclang.automata.alphabet import Alphabet
 from nsclang.automata.automaton import Automaton, Kind, Label, Stage
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.wording import closest, listing
 from nsclang.emit.json_document import Document, Place
 from nsclang.emit.json_writer import FORMAT, VERSION
-from nsclang.model.flat import TICK
+from nsclang.model.flat import TICK, Model
 
 _MAX_EVENTS = int(np.iinfo(np.int16).max)
 _MAX_SPARE_STATES = 1_000_000
@@ -22,10 +23,27 @@ _SUFFIXES = {"command": "!", "observation": "?"}
 
 def read_automaton(path: str | Path) -> Automaton:
     """Read what `nsc compile --emit json` writes. Raises InputError."""
-    return Reader(path).automaton()
+    return _Reader(path).automaton()
 
 
-class Reader:
+def read_supervisor(path: str | Path, model: Model) -> Automaton:
+    """The same, refusing any automaton that is not a supervisor over this model's events."""
+    reader = _Reader(path)
+    automaton = reader.automaton()
+    if automaton.stage != "supervisor":
+        message = f'a supervisor is needed, but this file holds the stage "{automaton.stage}"'
+        raise reader.fault(["stage"], message, "compile without --stage")
+    alphabet = Alphabet(model)
+    known = alphabet.names(alphabet.of_stage("supervisor"))
+    for index in np.flatnonzero(np.bincount(automaton.labels)).tolist():
+        name = automaton.events[index].name
+        if name not in known:
+            message = f"a supervisor for {model.name} cannot have the event {_shown(name)}"
+            raise reader.fault(["events", index, "name"], message, f"its events are {listing(known)}")
+    return automaton
+
+
+class _Reader:
     def __init__(self, path: str | Path) -> None:
         self.document = Document(path, Code.BAD_AUTOMATON)
         self.fault = self.document.fault
@@ -101,10 +119,11 @@ class Reader:
         if (name == TICK) != (kind == "tick") or (name[-1] if name[-1] in "!?" else None) != _SUFFIXES.get(kind):
             hint = "commands end in ! and observations in ?, and only tick is of the kind tick"
             raise self.fault(place, f'the name {_shown(name)} does not fit the kind "{kind}"', hint)
-        forcible = entry.get("forcible", False)
-        if type(forcible) is not bool:
-            raise self.fault([*place, "forcible"], f'"forcible" must be true or false, not {_shown(forcible)}')
-        return Label(name, kind, forcible)
+        flags = {"forcible": entry.get("forcible", False), "observable": entry.get("observable", True)}
+        for key, value in flags.items():
+            if type(value) is not bool:
+                raise self.fault([*place, key], f'"{key}" must be true or false, not {_shown(value)}')
+        return Label(name, kind, **flags)
 
     def _state_count(self) -> int:
         states = self._member("states")

@@ -41,7 +41,12 @@ def _spell(value: object) -> str:
 
 
 def _event(label: Label) -> dict[str, object]:
-    return {"name": label.name, "kind": label.kind} | ({"forcible": True} if label.forcible else {})
+    entry: dict[str, object] = {"name": label.name, "kind": label.kind}
+    if label.forcible:
+        entry["forcible"] = True
+    if not label.observable:
+        entry["observable"] = False
+    return entry
 
 
 def _one_per_line(values: Iterable[object]) -> str:

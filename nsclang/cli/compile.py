@@ -1,0 +1,178 @@
+"""`nsc compile`: build one stage of a model, summarise it, and write it in any number of formats."""
+
+import argparse
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import get_args
+
+import nsclang
+from nsclang.automata.automaton import Automaton, Stage
+from nsclang.cli import arguments, console, outputs, summary
+from nsclang.emit.formats import FORMATS
+from nsclang.emit.output import emit
+from nsclang.errors import NoSupervisorError, NscError, UsageError
+from nsclang.files import write_atomically
+from nsclang.model.flat import Model
+from nsclang.native.memory import peak
+from nsclang.options import Options
+from nsclang.results import StageStatistics, Synthesis
+
+try:  # TEMPORARY
+    from nsclang.cli import code_options
+except ImportError:
+    from unittest.mock import Mock
+
+    code_options = Mock(inputs=lambda args: [], register=lambda parser: parser.set_defaults(template=None))
+
+
+def register(parser: argparse.ArgumentParser) -> None:
+    arguments.add_model(parser)
+    parser.add_argument(
+        "--stage",
+        choices=get_args(Stage),
+        default="supervisor",
+        help="what to build (default: supervisor); plant is without requirements, networked with them",
+    )
+    parser.add_argument(
+        "--emit",
+        choices=[name for name in FORMATS if name != outputs.TEMPLATE],
+        help="the format; without -o, the result goes to standard output and all else to standard error",
+    )
+    parser.add_argument(
+        "-o",
+        dest="outputs",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write this file, in the format of its extension; may be repeated",
+    )
+    parser.add_argument("--stats", action="store_true", help="show each stage's size, time and peak memory")
+    arguments.add_options(parser)
+    code_options.register(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    wanted = outputs.requested(args.outputs, args.emit, args.template is not None)
+    for output in wanted:
+        if output.format.needs != "automaton" and args.stage != "supervisor":
+            raise UsageError(f"the format {output.format.name} is for the stage supervisor, not {args.stage}")
+    code_options.check(args, [output.format.name for output in wanted])
+    model = arguments.load_model(args)
+    compilation = _Compilation(args, model)
+    outputs.check_writable(wanted, compilation.inputs)
+    try:
+        compilation.build()
+    except NoSupervisorError as error:
+        console.fail(error)
+        _tell_why(model, compilation.options)
+        return error.exit_status
+
+    # One output that cannot be made, such as a picture too large to lay out, costs none of the others.
+    failures: list[NscError] = []
+    for output in wanted:
+        try:
+            compilation.write(output)
+        except NscError as error:
+            if error not in failures:
+                failures.append(error)
+    tell = console.note if any(output.path is None for output in wanted) else console.say
+    tell(summary.aligned(compilation.rows))
+    if args.stats:
+        tell(f"\n{summary.statistics_table(compilation.statistics)}")
+    statuses = [console.fail(error) for error in failures]
+    return statuses[0] if statuses else 0
+
+
+def _tell_why(model: Model, options: Options) -> None:
+    try:  # TEMPORARY
+        from nsclang.cli.explain import story
+    except ImportError:
+        return
+
+    try:
+        console.note(f"\n{story(model, options).rstrip()}")
+    except NscError as error:  # The answer stands, even if a limit is reached in explaining it.
+        console.note(f"It could not be explained: {error}")
+
+
+class _Compilation:
+    automaton: Automaton
+    synthesis: Synthesis
+
+    def __init__(self, args: argparse.Namespace, model: Model) -> None:
+        self.args = args
+        self.model = model
+        self.inputs = [*model.files, *code_options.inputs(args)]
+        self.rows: list[summary.Row] = []
+        self.statistics: list[StageStatistics] = []
+        self._options = arguments.options_from(args)
+        self._started = time.monotonic()
+
+    @property
+    def options(self) -> Options:
+        """With what is left of the time."""
+        limit = self._options.max_seconds
+        if limit is None:
+            return self._options
+        return replace(self._options, max_seconds=max(0.0, round(limit - (time.monotonic() - self._started), 1)))
+
+    def build(self) -> None:
+        stage = self.args.stage
+        if stage in ("plant", "networked"):
+            with self._measured(stage) as counts:
+                self.automaton = (nsclang.plant if stage == "plant" else nsclang.networked)(self.model, self._options)
+                counts["states"] = self.automaton.states
+            self.rows = summary.model_rows(self.model, network=stage == "networked")
+            self.rows.append((stage, summary.size(self.automaton.states, self.automaton.transitions)))
+            return
+        self.synthesis = synthesis = nsclang.synthesise(self.model, self._options)
+        console.report(synthesis.warnings)
+        self.statistics += synthesis.statistics
+        self.automaton = synthesis.supervisor
+        self.rows = summary.model_rows(synthesis.model)
+        self.rows.append(("supervisor", summary.size(self.automaton.states, self.automaton.transitions)))
+        self.rows.append(("closed loop", summary.size(synthesis.verdict.states, synthesis.verdict.transitions)))
+        self.rows.append(("verified", ", ".join(synthesis.verdict.checked)))
+        if stage == "closed-loop" and (self.args.outputs or self.args.emit):
+            with self._measured("closed loop") as counts:
+                self.automaton = nsclang.closed_loop(synthesis.model, synthesis.supervisor, self.options)
+                counts["states"] = self.automaton.states
+
+    def write(self, output: outputs.Output) -> None:
+        format = output.format
+        subject: object = self.automaton if format.needs == "automaton" else self.synthesis
+        settings = {}
+        if format.needs == "controller":
+            subject, settings = self._controller, code_options.settings(self.args, format.name)
+            if isinstance(subject, NscError):
+                raise subject
+        with self._measured(f"writing {format.name}"):
+            chunks = emit(subject, format.name, **settings)
+            if output.path is None:
+                console.write_result(chunks)
+            else:
+                write_atomically(output.path, chunks, self.inputs)
+                self.rows.append(("wrote", output.path))
+
+    @cached_property
+    def _controller(self) -> object:
+        """The controller, or why there is none. It is derived once for all the targets."""
+        try:
+            with self._measured("controller"):
+                controller = code_options.controller(self.args, replace(self.synthesis, options=self.options))
+        except NscError as error:
+            return error
+        written = [row for row in self.rows if row[0] == "wrote"]
+        self.rows = [row for row in self.rows if row not in written] + code_options.summary(controller) + written
+        return controller
+
+    @contextmanager
+    def _measured(self, stage: str) -> Iterator[dict[str, int]]:
+        counts: dict[str, int] = {}
+        started = time.perf_counter()
+        console.show_progress(stage, 0)
+        yield counts
+        self.statistics.append(StageStatistics(stage, tuple(counts.items()), time.perf_counter() - started, peak()))
