@@ -1,5 +1,6 @@
 """A kernel to a self-contained object file, by way of Numba."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -7,16 +8,22 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core import types
 
+from nsclang.native.frontend import compiled
 from nsclang.native.loader import PYTHON_FUNCTIONS
-from nsclang.native.lowering import POINTER, WORD, compiled, declare, from_slot, numba_type
+from nsclang.native.lowering import POINTER, WORD, declare, from_slot, numba_type
 from nsclang.native.shapes import Shape
 
 
 def object_code(function: Callable[..., Any], shapes: tuple[Shape, ...], symbol: str, machine: Any) -> bytes:
     """The object defines `int32 symbol(int64 *slots)`, which leaves its result in the first slot."""
-    kernel = compiled(function, tuple(map(numba_type, shapes)))
-    module = llvm.parse_assembly(kernel.library.get_llvm_str())
-    module.link_in(llvm.parse_assembly(str(_entry_module(kernel, symbol))))
+    depth = sys.getrecursionlimit()
+    sys.setrecursionlimit(depth + 2000)  # Numba types each callee from within its caller, some 40 frames deeper.
+    try:
+        kernel = compiled(function, tuple(map(numba_type, shapes)))
+    finally:
+        sys.setrecursionlimit(depth)
+    module = llvm.parse_assembly(str(_entry_module(kernel, symbol)))
+    kernel.library.link_into(module)
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != symbol:
             value.linkage = "internal"

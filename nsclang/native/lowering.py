@@ -1,11 +1,9 @@
 """Teaches Numba what structs, vectors and hooks are. Each is one pointer, with no reference count."""
 
 import hashlib
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate, signature
@@ -18,6 +16,7 @@ from numba.extending import (
     register_model,
 )
 
+from nsclang.native.frontend import compiled
 from nsclang.native.shapes import Shape, StructShape
 
 WORD = ir.IntType(64)
@@ -73,16 +72,6 @@ def numba_type(shape: Shape) -> Any:
     if shape == "hook":
         return ObjectType("hook", HookMethods, {})
     return {"int": types.int64, "bool": types.boolean}.get(shape) or VectorType(shape, VectorMethods)
-
-
-@cache
-def compiled(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    """Numba's result for one specialisation of a method."""
-    dispatcher = numba.jit(
-        nopython=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
-    )(function)
-    dispatcher.compile(arguments)
-    return dispatcher.overloads[arguments]
 
 
 def declare(module: Any, name: str, result: Any, arguments: list[Any], variadic: bool = False) -> Any:
