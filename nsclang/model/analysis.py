@@ -34,6 +34,8 @@ class Analysis:
         self.symbols: tuple[Symbol, ...] = tuple(names.symbols)
         self.values: dict[Symbol, int] = {}
         """The value of each constant outside automata."""
+        self.constants: dict[Symbol, dict[str, int | bool]] = {}
+        """The value of each constant, by the full name of the automaton that has it; "" for the top level."""
         self.model: Model | None = None
         """None if there are errors. A file that is only meant to be imported gives a model without plants."""
 
@@ -61,6 +63,11 @@ def analyse(
     analysis.model = model
     if instances:
         analysis.values = {s: value.low for s, value in instances.top.values.items() if s.kind == "constant"}
+        for frame in (instances.top, *instances.frames):
+            for symbol, value in frame.values.items():
+                if symbol.kind == "constant":
+                    number = bool(value.low) if value.type == "boolean" else value.low
+                    analysis.constants.setdefault(symbol, {})[frame.name] = number
     return analysis
 
 
@@ -69,7 +76,11 @@ def _lower(program: Program, instances: Instances) -> Model | None:
     instances.declare(program.items)
     for frame in instances.frames:
         instances.bind_arguments(frame, late=True)
-    builders = [ComponentBuilder(instances, frame) for frame in instances.frames]
+    builders = (
+        ComponentBuilder(instances, frame)
+        for symbol, family in instances.automata.items()
+        for frame in instances.budget.paced(family.values(), symbol.node)
+    )
     automata = [(builder, builder.build()) for builder in builders]
     network = NetworkBuilder(instances).build(program.items)
     if report.errors:

@@ -14,6 +14,9 @@ from nsclang.model.values import Value
 from nsclang.syntax import tree
 from nsclang.syntax.limits import MAX_TICKS
 
+_OFF = Number(0)
+"""The guard of a transition that is left out."""
+
 
 class ComponentBuilder:
     def __init__(self, evaluator: Evaluator, frame: Frame) -> None:
@@ -80,15 +83,17 @@ class ComponentBuilder:
         evaluator, span = self.evaluator, node.span
         moves = self._moves(node)
         for path in node.events:
-            with suppress(Failed):
+            try:
                 for event in evaluator.events(path):
                     self.alphabet.setdefault(event, path)
                     guard, updates, size = self._effect(node)
                     evaluator.budget.spend(max(len(moves), 1) * size, node)
-                    for source, target in moves if guard != Number(0) else ():
+                    for source, target in () if guard is _OFF else moves:
                         if guard is None:
                             self._check_unique(source, event, span, path)
                         self.transitions.append(Transition(source, event, target, guard, updates, span))
+            except Failed:
+                self._effect(node)  # For the mistakes that it has of its own.
 
     def _moves(self, node: tree.Transition) -> list[tuple[int, int]]:
         states, symbol = self.frame.states, self.evaluator.symbol
@@ -101,15 +106,17 @@ class ComponentBuilder:
 
     def _effect(self, node: tree.Transition) -> tuple[Expression | None, tuple[tuple[int, Expression], ...], int]:
         """The guard, the updates, and the size of it all. The updates of a transition that is off are not evaluated."""
-        guard, size = None, 1
+        guard: Expression | None = None
+        size = 1
         if node.guard:
             try:
                 condition = self.evaluator.value(node.guard, "boolean")
+                if condition.known == 0:
+                    return _OFF, (), size
+                if condition.known is None:
+                    guard, size = condition.expression, size + condition.size // 2
             except Failed:
-                condition = values.constant(False, "boolean")
-            if condition.known == 0:
-                return Number(0), (), size
-            guard, size = (None, size) if condition.known else (condition.expression, size + condition.size // 2)
+                guard = _OFF
         updates: dict[int, Expression] = {}
         for update in node.updates:
             with suppress(Failed):

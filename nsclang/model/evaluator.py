@@ -9,6 +9,7 @@ from nsclang.model import values
 from nsclang.model.flat import Operator
 from nsclang.model.frames import Failed
 from nsclang.model.paths import Paths
+from nsclang.model.resolver import AGGREGATES, FUNCTIONS
 from nsclang.model.values import Type, Value, constant, describe
 from nsclang.syntax import tree
 from nsclang.syntax.limits import MAX_INTEGER, MAX_NESTING
@@ -88,8 +89,6 @@ class Evaluator(Paths):
                 results.append(self.value(node, wanted))
             except Failed:
                 failed = True
-                if stop_at is not None:
-                    break  # The operand might have shielded the rest.
             else:
                 if stop_at is not None and results[-1].known == stop_at:
                     break
@@ -173,11 +172,12 @@ class Evaluator(Paths):
         return values.choice(condition, *self._alike(node.then, node.otherwise, wanted))
 
     def _call(self, node: tree.Call) -> Value:
-        name, arguments = node.first.value, self._each(node.arguments, "integer")
+        name = node.first.value
+        if name not in FUNCTIONS:
+            raise Failed
+        arguments = self._each(node.arguments, "integer")
         if name == "abs":
             return values.magnitude(arguments[0])
-        if name not in ("min", "max"):
-            raise Failed
         while len(arguments) > 1:  # In pairs, since each step doubles its operands.
             pairs = zip(arguments[::2], arguments[1::2], strict=False)
             arguments = [*(values.extreme(name, *pair) for pair in pairs), *arguments[len(arguments) // 2 * 2 :]]
@@ -185,7 +185,7 @@ class Evaluator(Paths):
 
     def _aggregate(self, node: tree.Aggregate) -> Value:
         name = node.first.value
-        if name not in ("all", "any", "count", "sum"):
+        if name not in AGGREGATES:
             raise Failed
         terms = [self.value(node.body, "integer" if name == "sum" else "boolean") for _ in self.expand(node.ranges)]
         if name in ("count", "sum"):

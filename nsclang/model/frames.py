@@ -1,6 +1,7 @@
 """What expansion keeps track of: the automata and events that declarations give, and how much has been made."""
 
-from typing import NoReturn
+from collections.abc import Collection, Iterator
+from typing import NoReturn, TypeVar
 
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.report import Abandoned, Report
@@ -12,6 +13,8 @@ from nsclang.syntax import tree
 from nsclang.syntax.limits import MAX_EXPANSION
 
 Indices = tuple[int, ...]
+_T = TypeVar("_T")
+_SAMPLE, _MARGIN = 3, 8
 
 
 class Failed(Exception):
@@ -47,6 +50,16 @@ class Budget:
         self.left -= amount
         if self.left < 0:
             self.exceeded(node)
+
+    def paced(self, items: Collection[_T], node: tree.Node) -> Iterator[_T]:
+        """The members of a family. Refuses early if, at the cost of the cheapest so far, the rest are far too many."""
+        cheapest = self.left
+        for done, item in enumerate(items, 1):
+            before = self.left
+            yield item
+            cheapest = min(cheapest, before - self.left)
+            if done >= _SAMPLE and cheapest * (len(items) - done) > _MARGIN * self.left:
+                self.exceeded(node)
 
     def exceeded(self, node: tree.Node) -> NoReturn:
         self.refuse(f"the model expands to more than {MAX_EXPANSION:,} states, transitions and operations", node)

@@ -138,7 +138,7 @@ class Instances(Evaluator):
                 frame.context = (Note(f"in {shown(frame.name)}"),)
         self.automata[symbol] = family
         self.frames += family.values()
-        for frame in family.values():
+        for frame in self.budget.paced(family.values(), node):
             self._members(frame, symbol.scope, body)
 
     def _members(self, frame: Frame, scope: Scope, body: tree.Body) -> None:

@@ -16,6 +16,7 @@ from nsclang.syntax import tree
 from nsclang.syntax.limits import MAX_INDEX_VALUES, MAX_INDICES
 from nsclang.syntax.tokens import Token
 
+_K = TypeVar("_K")
 _T = TypeVar("_T")
 
 
@@ -62,7 +63,7 @@ class Paths(ABC):
         if high - low >= MAX_INDEX_VALUES:
             self.budget.refuse(f"this range has {high - low + 1:,} values; the limit is {MAX_INDEX_VALUES:,}", node)
         self.budget.spend(max(high - low + 1, 1), node)
-        for number in range(low, high + 1):
+        for number in self.budget.paced(range(low, high + 1), node):
             if node.name:
                 values[_entry(self.names.declared, node.name)] = constant(number)
             yield from self.expand(indices, (*done, number))
@@ -132,9 +133,6 @@ class Paths(ABC):
                 hint = f"the family runs from {shown(first)} to {shown(last)}" if family else "the family is empty"
                 self.fail(Code.BAD_INDEX, f"there is no {shown(full_name(symbol, indices))}", node, hint)
             yield family[indices]
-
-
-_K = TypeVar("_K")
 
 
 def _entry(table: Mapping[_K, _T], key: _K) -> _T:

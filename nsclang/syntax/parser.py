@@ -96,6 +96,9 @@ class _Parser:
         if tokens[at].type == INVALID:
             return self.skip(at)
         statement = tokens[start : at + 16]
+        if at - 1 > start and self.opens_statement(at - 1, 0):  # An unfinished line has taken a word from the next.
+            at, before = at - 1, tokens[at - 2]
+            statement[at - start :] = [Token(END, "line", before.source, before.end, before.end)]
         if at - start < _MAX_REPAIRED_TOKENS and self.repairs < _MAX_REPAIRS:
             repair = find_repair(self.stack, statement, at - start)
             if repair:

@@ -10,8 +10,8 @@ from nsclang.syntax.names import quote
 from nsclang.syntax.table import table
 from nsclang.syntax.tokens import END, INTEGER, NAME, STRING, Token
 
-_PROOF = 8
-"""How many tokens past the mistake a guess must carry the parser, unless the statement ends before."""
+_PROOF = 5
+"""How many tokens past the mistake a guess must carry the parser, unless the statement or the line ends before."""
 _CONFUSED = {"=": ("==", ":="), "==": ("=", ":="), ":=": ("=",), "=>": ("->", ">="), ":": ("=", ";"), ",": (";",)}
 _SYNONYMS = {"if": "when", "where": "when", "states": "state", "constant": "const", "spec": "requirement"}
 _OPERATORS = frozenset({"+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">=", "and", "or", "=>"})
@@ -38,7 +38,9 @@ class Repair(NamedTuple):
 
 def find_repair(stack: list[int], tokens: Sequence[Token], at: int) -> Repair | None:
     """`tokens` start with the statement, `stack` is the parser's before them, and `tokens[at]` is refused."""
-    ends = (i for i in range(at, len(tokens)) if tokens[i].type != NAME and tokens[i].value in (";", "{", ""))
+    ends = (
+        i for i in range(at, len(tokens) - 1) if tokens[i].text in (";", "{") or tokens[i + 1].line > tokens[i].line
+    )
     end = next(ends, len(tokens)) + 1
     for repair, proof in _candidates(tokens, at):
         rest = (token for token in tokens[repair.stop : min(at + proof, end)] if token.type != END)
@@ -50,9 +52,12 @@ def find_repair(stack: list[int], tokens: Sequence[Token], at: int) -> Repair | 
 def _candidates(tokens: Sequence[Token], at: int) -> Iterator[tuple[Repair, int]]:
     """The likeliest first, each with the number of tokens, from the refused one, that it must let the parser take."""
     token = tokens[at]
+    if token.type == END:
+        yield from [(_insertion(tokens, at, ";"), 0)] if at else []
+        return
     words = [i for i in dict.fromkeys((at, at - 1, at - 2, 0)) if i >= 0 and tokens[i].text.isalpha()]
     keywords = [text for text in table().terminal_of if text.isalpha()]
-    ends_line = at > 0 and (token.line > tokens[at - 1].line or token.type == END or token.text == "}")
+    ends_line = at > 0 and (token.line > tokens[at - 1].line or token.text == "}")
     for i in words:
         if (word := tokens[i].text.lower()) in keywords and word != tokens[i].text:
             message = f"the keyword {shown(word)} is written in lower case"
@@ -70,10 +75,18 @@ def _candidates(tokens: Sequence[Token], at: int) -> Iterator[tuple[Repair, int]
         message, hint = "a name cannot go in double quotes", "a name that is not a plain word goes in backticks"
         diagnostic = Diagnostic(Code.UNEXPECTED_TOKEN, message, token.span, hint, replacement=quote(token.value))
         yield Repair(at, at + 1, Token(NAME, token.value, token.source, token.start, token.end), diagnostic), 1
-    for text in ("{", "state", ",", ")", "]", "on", "->", ":", "=", "after", ";") if at > 0 else ():
+    for text in _missing(tokens[at - 1], token) if at else ():
         yield _insertion(tokens, at, text), _PROOF
     if ends_line:  # The next line may have a mistake of its own.
         yield _insertion(tokens, at, ";"), 0
+
+
+def _missing(before: Token, token: Token) -> list[str]:
+    """What may have been left out between two tokens. Nothing, where `_hint` has a likelier cause."""
+    if before.text == "event" or (before.type, token.type) == (INTEGER, NAME):
+        return []
+    texts = ("{", "state", ",", ")", "]", "on", "->", ":", "=", "after", ";")
+    return [text for text in texts if text != before.text and not (text.isalpha() and before.end == token.start)]
 
 
 def _swap(tokens: Sequence[Token], at: int, text: str, code: Code, message: str) -> Repair:
@@ -107,7 +120,7 @@ def unexpected(stack: list[int], tokens: Sequence[Token], at: int) -> Diagnostic
         expected = [kind for terminal, kind in _KINDS.items() if grammar.accepts(stack, terminal)]
         expected += [shown(text) for text in texts if text not in _OPERATORS and not ("+" in texts and text in "([.")]
         expected += ["an operator"] if "+" in texts else []
-    found = "the end of the file" if token.type == END else shown(token.text)
+    found = f"the end of the {token.value or 'file'}" if token.type == END else shown(token.text)
     message = f"expected {listing(expected, 'or', most=12)}, found {found}"
     return Diagnostic(Code.UNEXPECTED_TOKEN, message, token.span, _hint(tokens, at, texts))
 
@@ -120,8 +133,10 @@ def _hint(tokens: Sequence[Token], at: int, expected: list[str]) -> str | None:
         return f"an update is written `{before.text} := {before.text} {token.text} 1`"
     if "and" in expected and token.text in ("<", "<=", ">", ">=", "==", "!="):
         return "comparisons do not chain: join them with `and`"
+    if before.text == "event":
+        return _OPENING_HINTS["event"]
     if "->" in expected or "on" in expected:
-        return _OPENING_HINTS["event"] if before.text == "event" else "a transition is written `From -> To on event;`"
+        return "a transition is written `From -> To on event;`"
     if before.type == INTEGER and token.type == NAME:
         return "time is counted in ticks, without a unit, and a name cannot start with a digit"
     if token.text in ("-", ".") and before.type == NAME and before.end == token.start:
