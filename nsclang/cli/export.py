@@ -1,0 +1,66 @@
+"""`nsc export`: write one stage of a model for libFAUDES, CIF, Supremica or DESUMA."""
+
+import argparse
+from typing import get_args
+
+import nsclang
+from nsclang.automata.automaton import Automaton, Stage
+from nsclang.cli import arguments, console, outputs, summary
+from nsclang.errors import UsageError
+from nsclang.files import write_atomically
+from nsclang.interop.writers import cif, fsm, gen, wmod
+from nsclang.model.flat import Model
+from nsclang.options import Options
+
+_WRITERS = {"gen": gen, "cif": cif, "wmod": wmod, "fsm": fsm}
+
+
+def register(parser: argparse.ArgumentParser) -> None:
+    arguments.add_model(parser)
+    parser.add_argument(
+        "--stage",
+        choices=get_args(Stage),
+        default="supervisor",
+        help="what to write (default: supervisor); plant is without requirements, networked with them",
+    )
+    parser.add_argument("--emit", choices=list(_WRITERS), help="the format; without -o, it goes to standard output")
+    parser.add_argument(
+        "-o",
+        dest="outputs",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write this .gen, .cif, .wmod or .fsm file; may be repeated",
+    )
+    arguments.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    known = [path for path in args.outputs if args.emit or path.lower().rpartition(".")[2] in _WRITERS]
+    if known != args.outputs or not (args.outputs or args.emit):
+        raise UsageError("give -o a file that ends in .gen, .cif, .wmod or .fsm, or name the format with --emit")
+    wanted = outputs.requested(args.outputs, args.emit, template=False)
+    model = arguments.load_model(args)
+    outputs.check_writable(wanted, model.files)
+    automaton = _build(model, args.stage, arguments.options_from(args))
+    rows = [(args.stage, summary.size(automaton.states, automaton.transitions))]
+    for output in wanted:
+        writer = _WRITERS[output.format.name]
+        console.report(writer.table(automaton).warnings(output.path or output.format.name))
+        if output.path is None:
+            console.write_result(writer.chunks(automaton))
+        else:
+            write_atomically(output.path, writer.chunks(automaton), model.files)
+            rows.append(("wrote", output.path))
+    (console.note if any(output.path is None for output in wanted) else console.say)(summary.aligned(rows))
+    return 0
+
+
+def _build(model: Model, stage: Stage, options: Options) -> Automaton:
+    if stage in ("plant", "networked"):
+        return (nsclang.plant if stage == "plant" else nsclang.networked)(model, options)
+    synthesis = nsclang.synthesise(model, options)
+    console.report(synthesis.warnings)
+    if stage == "supervisor":
+        return synthesis.supervisor
+    return nsclang.closed_loop(synthesis.model, synthesis.supervisor, options)

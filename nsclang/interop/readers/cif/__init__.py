@@ -1,0 +1,1 @@
+"""The part of CIF that is used for synthesis."""

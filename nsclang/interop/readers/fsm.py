@@ -1,0 +1,68 @@
+"""DESUMA, UMDES and MDESops `.fsm`: a count, then `state marked n` and n lines of `event target c|uc o|uo`."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from nsclang.diagnostics.types import Note, Span
+from nsclang.interop.description import Automaton, Description, Edge, Event, Role
+from nsclang.interop.readers.common import declare, mark_unmarked, sole_initial
+from nsclang.interop.reporting import Report, Source, conflict, integer, malformed, unsupported
+
+_Row = tuple[list[str], Span]
+
+
+def read(source: Source, role: Role, report: Report) -> Description:
+    rows = _rows(source)
+    fields, head = next(rows, ([""], source.span(1)))
+    count = integer(" ".join(fields), "the number of states", head)
+    automaton = Automaton(source.path.stem, role, head, marked=set())
+    description = Description(automata=[automaton])
+    states: dict[str, Span] = {}
+    for fields, span in rows:
+        if len(fields) != 3 or fields[1] not in ("0", "1"):
+            hint = "does the state before it have more transitions than it announces?" if states else None
+            raise malformed("expected a state: its name, 1 if marked or else 0, and a count of transitions", span, hint)
+        state = fields[0]
+        if state in states:
+            raise conflict(f"state `{state}` is listed twice", span, Note("first here", states[state]))
+        states[state] = span
+        if fields[1] == "1":
+            automaton.marked.add(state)
+        announced = integer(fields[2], "the number of transitions", span)
+        report.spend(1 + announced, span)
+        edges = [_transition(state, row, description) for row in islice(rows, announced)]
+        if len(edges) < announced:
+            raise malformed(f"state `{state}` announces {announced} transitions, but the file ends too soon", span)
+        automaton.edges += edges
+    for edge in automaton.edges:
+        if edge.target not in states:
+            raise malformed(f"state `{edge.target}` is not listed", edge.span)
+    if count != len(states):
+        report.assumed(f"the file announces {count} states but lists {len(states)}; the list is used", head)
+    automaton.states = list(states)
+    automaton.initial = sole_initial(automaton.name, automaton.states[:1], head)
+    mark_unmarked(automaton, report)
+    return description
+
+
+def _rows(source: Source) -> Iterator[_Row]:
+    """Tabs part the fields, so names may hold spaces. A line with too few tabs is parted at any space."""
+    for number, line in enumerate(source.lines, 1):
+        fields = [field.strip() for field in line.split("\t") if field.strip()]
+        if len(fields) < 3 or any(" " in field for field in fields[2:]):
+            fields = line.split()
+        if fields:
+            yield fields, source.span(number)
+
+
+def _transition(state: str, row: _Row, description: Description) -> Edge:
+    fields, span = row
+    if len(fields) not in (4, 5) or fields[2].lower() not in ("c", "uc") or fields[3].lower() not in ("o", "uo"):
+        hint = f"does state `{state}` have fewer transitions than it announces?" if len(fields) == 3 else None
+        raise malformed("expected a transition: event, target, `c` or `uc`, and `o` or `uo`", span, hint)
+    if len(fields) == 5:
+        hint = "delete the last column to import the automaton without them"
+        raise unsupported("probabilities on transitions are not supported", span, hint)
+    event = Event(fields[0], span, controllable=fields[2].lower() == "c", observable=fields[3].lower() == "o")
+    declare(description.events, event)
+    return Edge(state, fields[0], fields[1], span)

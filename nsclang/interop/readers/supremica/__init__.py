@@ -1,0 +1,1 @@
+"""Supremica: modules (`.wmod`) and flat automata (`.xml`)."""

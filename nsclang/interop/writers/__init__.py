@@ -1,0 +1,1 @@
+"""An automaton in the formats of other tools."""
