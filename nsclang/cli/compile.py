@@ -10,7 +10,7 @@ from typing import get_args
 
 import nsclang
 from nsclang.automata.automaton import Automaton, Stage
-from nsclang.cli import arguments, console, outputs, summary
+from nsclang.cli import arguments, code_options, console, outputs, summary
 from nsclang.emit.formats import FORMATS
 from nsclang.emit.output import emit
 from nsclang.errors import NoSupervisorError, NscError, UsageError
@@ -19,13 +19,6 @@ from nsclang.model.flat import Model
 from nsclang.native.memory import peak
 from nsclang.options import Options
 from nsclang.results import StageStatistics, Synthesis
-
-try:  # TEMPORARY
-    from nsclang.cli import code_options
-except ImportError:
-    from unittest.mock import Mock
-
-    code_options = Mock(inputs=lambda args: [], register=lambda parser: parser.set_defaults(template=None))
 
 
 def register(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from tests.plain.graphs import Dfa, Graph, determinise, minimise
 from tests.plain.loop import behaviour, closed_loop, violations
 from tests.plain.network import NetworkedPlant, UnboundedCapacityError
 from tests.plain.plant import ModelError, Plant
-from tests.plain.synthesis import Result, synthesise
+from tests.plain.synthesis import Result, TooLargeError, synthesise
 
 __all__ = [
     "Dfa",
@@ -17,6 +17,7 @@ __all__ = [
     "NetworkedPlant",
     "Plant",
     "Result",
+    "TooLargeError",
     "UnboundedCapacityError",
     "behaviour",
     "closed_loop",

@@ -61,7 +61,8 @@ class _Loop:
             if TICK in dict(row) or can_rest_without_tick(self.networked, [state for _, state in estimate])
         ]
         edges = [(e, t) for e, row in moves.items() for event, t in row if event in self.networked.forcible_commands]
-        return set().union(*(moves.keys() - reachable(resting, predecessors(edges))))
+        restless = moves.keys() - reachable(resting, predecessors(edges))
+        return {z for estimate in restless for z in estimate if not can_rest_without_tick(self.networked, [z[1]])}
 
     def cut_off_from(self, goals):
         edges = ((z, target) for z, row in self.graph.moves.items() for _, target in row)

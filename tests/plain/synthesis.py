@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
 from nsclang.model.flat import TICK
@@ -14,6 +15,10 @@ PRUNINGS = ("none", "pointless", "lost")
 """Every command offered; pointless commands left out, as the semantics asks; and lost estimates not expanded."""
 
 
+class TooLargeError(Exception):
+    """There are more pairs than the caller has patience for."""
+
+
 class Result(NamedTuple):
     supervisor: Dfa | None
     explored: int
@@ -22,12 +27,12 @@ class Result(NamedTuple):
     kept: int
 
 
-def synthesise(model, nonblocking=True, time_lock_free=True, pruning="lost"):
+def synthesise(model, nonblocking=True, time_lock_free=True, pruning="lost", max_pairs=inf):
     assert pruning in PRUNINGS
     if model.network is None:
         return _conventional(Plant(model), nonblocking, time_lock_free and model.timed)
     assert not model.network.unobservable_commands, "there is no unique best supervisor"
-    return _Exact(NetworkedPlant(model), nonblocking, time_lock_free, pruning).solve()
+    return _Exact(NetworkedPlant(model), nonblocking, time_lock_free, pruning, max_pairs).solve()
 
 
 def _supervisor(initial, moves, kept, is_marked):
@@ -69,11 +74,12 @@ def can_rest_without_tick(networked, estimate):
 
 
 class _Exact:
-    def __init__(self, networked, nonblocking, time_lock_free, pruning):
+    def __init__(self, networked, nonblocking, time_lock_free, pruning, max_pairs):
         self.networked = networked
         self.nonblocking = nonblocking
         self.time_lock_free = time_lock_free
         self.pruning = pruning
+        self.pairs_left = max_pairs
         self.game = Game(networked, nonblocking, time_lock_free)
         self.hidden_moves = cache(lambda state: [t for event, t in networked.moves(state) if not is_visible(event)])
         self.estimates = {}  # Each is its own value, so that equal estimates are one object.
@@ -98,6 +104,9 @@ class _Exact:
         return self.estimates.setdefault(estimate, estimate)
 
     def _expand(self, estimate):
+        self.pairs_left -= len(estimate)
+        if self.pairs_left < 0:
+            raise TooLargeError
         parts = {(plant, control) for plant, _, control in estimate}
         if any(plant == ILLEGAL for plant, _ in parts):
             return []
