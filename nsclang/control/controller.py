@@ -93,7 +93,7 @@ class Controller:
     events: tuple[Signal, ...]
     tables: Tables
     marked: Flags | None
-    """The supervisor's marked states, if the tables hold the whole supervisor under its own state numbers."""
+    """The supervisor's marked states, if the tables hold the whole supervisor."""
     reduced: bool
     fixed_requests: frozenset[str] | None
     longest_burst: int

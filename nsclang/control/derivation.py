@@ -1,24 +1,36 @@
 """From a verified supervisor to a checked controller."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from nsclang.automata.operations import project
 from nsclang.control.arena import Arena
 from nsclang.control.audit import audit
-from nsclang.control.controller import Controller, Signal
+from nsclang.control.controller import Controller, Numbers, Signal
 from nsclang.control.finishing import Finish, finishing_policy
 from nsclang.control.reduction import reduce_tables
+from nsclang.control.resting import Region
 from nsclang.control.tabulate import tabulate
 from nsclang.control.timing import after, idle_policy, paced_events
 from nsclang.control.trimming import fix_requests, trim
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic
 from nsclang.diagnostics.wording import closest, shown
-from nsclang.errors import UsageError
+from nsclang.errors import UsageError, VerificationError
 from nsclang.model.flat import Model
 from nsclang.native import run, stage
+from nsclang.options import Options
 from nsclang.results import Synthesis
+
+
+class _Policies(NamedTuple):
+    arena: Arena
+    region: Region
+    idle: Numbers
+    finish: Finish
 
 
 def derive(synthesis: Synthesis, *, reduce: bool = False, fixed_requests: Iterable[str] | None = None) -> Controller:
@@ -42,13 +54,10 @@ def checked_requests(model: Model, requests: Iterable[str]) -> frozenset[str]:
 
 
 def _derive(synthesis: Synthesis, reduce: bool, fixed: frozenset[str] | None) -> Controller:
-    model, time_lock_free = synthesis.model, synthesis.options.time_lock_free
-    events = len(model.events)
-    arena = Arena(synthesis)
-    with stage("controller"):
-        region, idle = idle_policy(arena, time_lock_free)
+    model, events = synthesis.model, len(synthesis.model.events)
+    arena, region, idle, finish = _best_policies(synthesis)
+    with stage("controller tables"):
         paced = paced_events(arena, region)
-        finish = finishing_policy(arena, region, idle, time_lock_free)
         tables = tabulate(arena, region, idle, finish)
         illegal = np.zeros_like(arena.marked) if arena.loop.illegal is None else arena.loop.illegal
         longest_burst = audit(tables, events, arena.forcing[0], arena.owners(illegal))
@@ -68,13 +77,37 @@ def _derive(synthesis: Synthesis, reduce: bool, fixed: frozenset[str] | None) ->
             for number, event in enumerate(model.events, 1)
         ),
         tables=tables,
-        marked=None if reduce or fixed is not None else synthesis.supervisor.marked,
+        marked=None if reduce or fixed is not None else arena.supervisor.marked,
         reduced=reduce,
         fixed_requests=fixed,
         longest_burst=longest_burst,
         finishing=finish.proof,
         warnings=_warnings(finish),
     )
+
+
+def _best_policies(synthesis: Synthesis) -> _Policies:
+    """Minimising may have merged estimates that call for different commands. If so, take them apart again."""
+    arena = Arena(synthesis)
+    outcome = _policies(arena, synthesis.options)
+    if arena.timed and (isinstance(outcome, VerificationError) or outcome.finish.proof == "unproven"):
+        estimates = project(arena.loop, [label.name for label in arena.supervisor.events])
+        if estimates.states > arena.supervisor.states:
+            finer = _policies(Arena(replace(synthesis, supervisor=estimates)), synthesis.options)
+            if isinstance(finer, _Policies) and (not isinstance(outcome, _Policies) or finer.finish.trace is None):
+                return finer
+    if isinstance(outcome, VerificationError):
+        raise outcome
+    return outcome
+
+
+def _policies(arena: Arena, options: Options) -> _Policies | VerificationError:
+    with stage("controller"):
+        try:
+            region, idle = idle_policy(arena, options.time_lock_free)
+        except VerificationError as refusal:
+            return refusal
+        return _Policies(arena, region, idle, finishing_policy(arena, region, idle, options.time_lock_free))
 
 
 def _warnings(finish: Finish) -> tuple[Diagnostic, ...]:

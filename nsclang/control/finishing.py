@@ -6,7 +6,7 @@ happens; and states in which it may be marked in passing. On the way the control
 for an event that need never come only where it has no other way.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Finish:
 
 
 def finishing_policy(arena: Arena, region: Region, idle: Numbers, time_lock_free: bool) -> Finish:
+    stops_time = (region.choice == WAIT) & (idle != WAIT)
+    region = replace(region, rests=region.rests & ~stops_time)
     policy = _steer(arena, region, idle)
     for mended in (False, True):
         if mended:
@@ -57,7 +59,7 @@ def _keep_time(arena: Arena, region: Region, policy: Numbers, idle: Numbers) -> 
 
 
 def _steer(arena: Arena, region: Region, idle: Numbers) -> Numbers:
-    home = settle(arena, region.kept & ~arena.owners(~arena.marked))
+    home = settle(arena, region.kept & ~arena.owners(~arena.marked), region.rests)
     kernel = _Steering(arena, region)
     for goals, actions, hope in (
         (home.kept, home.choice, False),

@@ -25,12 +25,12 @@ class Region:
     """The first command of a shortest run to rest, or `WAIT`."""
 
 
-def settle(arena: Arena, within: Flags) -> Region:
-    """The largest region within these states."""
+def settle(arena: Arena, within: Flags, rests: Flags) -> Region:
+    """The largest region `within` some states that comes to rest only in `rests`."""
     restless, forced = arena.forcing
     forces = np.logical_or.reduce([np.zeros_like(within), *forced.values()])
     firm = labels_where(arena.supervisor, arena.is_firm)
-    kernel = _Settling(arena.state_graph, within, within & ~restless, forces, firm, not arena.networked)
+    kernel = _Settling(arena.state_graph, within, within & rests & ~restless, forces, firm, not arena.networked)
     call(kernel.solve)
     return Region(as_flags(kernel.kept), as_flags(kernel.rests), np.maximum(kernel.choice.to_numpy(), WAIT))
 

@@ -22,7 +22,7 @@ def idle_policy(arena: Arena, time_lock_free: bool) -> tuple[Region, Numbers]:
     culprits = arena.loop.illegal
     problem = "the closed loop breaks a requirement"
     while True:
-        region = settle(arena, within)
+        region = settle(arena, within, everywhere)
         if not region.kept[arena.supervisor.initial]:
             if culprits is None or not culprits.any():
                 culprits = _first_to_fall(arena, region)

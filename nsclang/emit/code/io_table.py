@@ -74,6 +74,10 @@ def _records(text: str, file: str) -> list[tuple[Span, dict[str, str]]]:
         for column in _COLUMNS:
             if header.count(column) > 1:
                 raise InputError(bad_table(f"there are two columns named `{column}`", span(number + 1)))
+        for place, row in rows:
+            if any(row[len(header) :]):
+                hint = f"put a cell that holds `{delimiter}` in double quotes"
+                raise InputError(bad_table("this row has more cells than the header", place, hint))
         records = [(place, dict(zip(header, row, strict=False))) for place, row in rows[1:] if row != rows[0][1]]
         return [(place, cells) for place, cells in records if any(cells.get(column) for column in _COLUMNS)]
     hint = "begin with the line `event,address`; from a spreadsheet, save the table as CSV"
