@@ -80,10 +80,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _tell_why(model: Model, options: Options) -> None:
-    try:  # TEMPORARY
-        from nsclang.cli.explain import story
-    except ImportError:
-        return
+    from nsclang.cli.explain import story
 
     try:
         console.note(f"\n{story(model, options).rstrip()}")

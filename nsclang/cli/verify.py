@@ -7,6 +7,7 @@ from nsclang.cli import arguments, console, summary
 from nsclang.emit.json_reader import read_supervisor
 from nsclang.errors import VerificationError
 from nsclang.results import Failure
+from nsclang.traces.text import spell
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -33,5 +34,5 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _told(failure: Failure) -> str:
-    trace = " ".join(failure.trace) if failure.trace else "(empty: this is at the start)"
+    trace = spell(failure.trace) if failure.trace else "(empty: this is at the start)"
     return summary.aligned([("FAILED", failure.property), ("trace", trace), ("then", failure.message)])

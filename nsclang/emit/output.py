@@ -31,15 +31,14 @@ def write(subject: object, path: str | Path, format: str | None = None, **settin
 
 def _fitted(subject: object, format: Format) -> object:
     """What the format's writer takes."""
-    if isinstance(subject, Synthesis):
-        if format.needs == "controller":
-            from nsclang.control import derive
+    if format.needs == "controller":
+        from nsclang.control import Controller, derive
 
-            return derive(subject)
+        if isinstance(subject, Synthesis | Controller):
+            return derive(subject) if isinstance(subject, Synthesis) else subject
+    elif isinstance(subject, Synthesis):
         return subject.supervisor if format.needs == "automaton" else subject
-    if format.needs == "automaton" and isinstance(subject, Automaton):
+    elif isinstance(subject, Automaton) and format.needs == "automaton":
         return subject
-    if format.needs == "controller" and not isinstance(subject, Automaton):
-        return subject
-    wanted = "an Automaton or a Synthesis" if format.needs == "automaton" else "a Synthesis"
-    raise UsageError(f"the format {format.name} is made from {wanted}, not from {type(subject).__name__}")
+    also = {"automaton": " or an Automaton", "controller": " or a Controller", "synthesis": ""}[format.needs]
+    raise UsageError(f"the format {format.name} is made from a Synthesis{also}, not from {type(subject).__name__}")
