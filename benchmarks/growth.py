@@ -24,6 +24,7 @@ def measure(bench, small):
 def plot(series, path):
     import matplotlib
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter
 
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "nsclang"})
     measures = {
@@ -38,6 +39,9 @@ def plot(series, path):
         for axes, runs in zip(row, series.values(), strict=True):
             axes.semilogy(list(runs), [value(run) for run in runs.values()], marker="o")
             axes.set_xticks(list(runs))
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.yaxis.set_major_formatter("{x:,.10g}")
+            axes.yaxis.set_minor_formatter(NullFormatter())
             axes.grid(alpha=0.3)
     for axes, title in zip(grid[-1], series, strict=True):
         axes.set_xlabel(title)

@@ -139,6 +139,7 @@ class _Compilation:
             subject, settings = self._controller, code_options.settings(self.args, format.name)
             if isinstance(subject, NscError):
                 raise subject
+        console.report(format.warnings(subject, output.path or format.name))
         with self._measured(f"writing {format.name}"):
             chunks = emit(subject, format.name, **settings)
             if output.path is None:

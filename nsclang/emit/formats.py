@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from nsclang.diagnostics.types import Diagnostic
 from nsclang.errors import UsageError
 
 
@@ -17,6 +18,14 @@ class Format:
     """What its writer takes: an `Automaton` of any stage, a `Synthesis`, or the controller derived from one."""
     writer: str
     """As `module:function`. The function takes the subject and keyword settings, and returns the text in chunks."""
+    foreign: bool = False
+    """Another tool's format, which may not hold everything. Its module has `table(automaton).warnings(file)`."""
+
+    def warnings(self, subject: object, file: str) -> list[Diagnostic]:
+        """What the file will lack."""
+        if not self.foreign:
+            return []
+        return list(importlib.import_module(self.writer.partition(":")[0]).table(subject).warnings(file))
 
     def load(self) -> Callable[..., Iterable[str]]:
         module, _, function = self.writer.partition(":")
@@ -28,15 +37,16 @@ _FORMATS = (
     Format("json", (".json",), "automaton", "nsclang.emit.json_writer:chunks"),
     Format("dot", (".dot", ".gv"), "automaton", "nsclang.emit.dot:chunks"),
     Format("svg", (".svg",), "automaton", "nsclang.emit.svg:chunks"),
-    Format("gen", (".gen",), "automaton", "nsclang.interop.writers.gen:chunks"),
-    Format("cif", (".cif",), "automaton", "nsclang.interop.writers.cif:chunks"),
-    Format("wmod", (".wmod",), "automaton", "nsclang.interop.writers.wmod:chunks"),
-    Format("fsm", (".fsm",), "automaton", "nsclang.interop.writers.fsm:chunks"),
+    Format("gen", (".gen",), "automaton", "nsclang.interop.writers.gen:chunks", foreign=True),
+    Format("cif", (".cif",), "automaton", "nsclang.interop.writers.cif:chunks", foreign=True),
+    Format("wmod", (".wmod",), "automaton", "nsclang.interop.writers.wmod:chunks", foreign=True),
+    Format("fsm", (".fsm",), "automaton", "nsclang.interop.writers.fsm:chunks", foreign=True),
     Format("python", (".py",), "controller", "nsclang.emit.code.targets:python"),
     Format("st", (".st",), "controller", "nsclang.emit.code.targets:st"),
     Format("plcopen", (".xml",), "controller", "nsclang.emit.code.targets:plcopen"),
     Format("scl", (".scl",), "controller", "nsclang.emit.code.targets:scl"),
     Format("c", (".c",), "controller", "nsclang.emit.code.targets:c"),
+    Format("html", (".html", ".htm"), "synthesis", "nsclang.emit.html.page:chunks"),
     Format("template", (), "controller", "nsclang.emit.code.custom:custom"),
 )
 

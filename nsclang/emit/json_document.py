@@ -64,6 +64,8 @@ class Document:
             cause = f"a comma comes before `{rest[0]}`"
         elif rest[0] in "'“”„‘’":
             cause = f'text goes in straight double quotes ("), not {rest[0]}'
+        elif rest.startswith(("//", "/*", "#")):
+            cause = "JSON has no comments"
         elif self.text[error.pos].isspace():
             cause = f"U+{ord(self.text[error.pos]):04X} is not allowed here"
         start = error.pos if rest else len(before)

@@ -113,6 +113,12 @@ def test_a_picture_that_is_too_large_costs_no_other_output(run_nsc, cases):
     assert "317 states and 684 transitions are too many to lay out" in err
 
 
+def test_what_another_tools_format_cannot_hold_is_said(run_nsc, pedestrian):
+    status, _, err = run_nsc("compile", pedestrian, "--stage", "networked", "-o", "a.fsm")
+    assert (status, files()) == (0, ["a.fsm"])
+    assert "a.fsm: the format has no forbidden states" in err
+
+
 def test_a_limit_on_states(run_nsc, cases):
     status, _, err = run_nsc("compile", cases / "line3.nsc", "--max-states", "200", "-o", "s.json")
     assert (status, files()) == (4, [])

@@ -111,6 +111,7 @@ def test_files_as_people_save_them(path, data):
         (GOOD, "[" * 100_000, 1, 1, "nested too deeply"),
         ("}\n}\n", "}\n", 13, 30, "it ends too early"),
         ('"tick", 0]', '"tick", 0],', None, None, "a comma comes before `]`"),
+        ('"stage"', '// by hand\n"stage"', 4, 3, "no comments"),
         ('"stage"', "“stage”", 4, 3, "straight double quotes"),
         ('"states": 2', '"states":\u00a02', 6, 12, "U+00A0"),
         ('"states": 2', '"states": ' + "9" * 5000, 6, 13, "too long"),
