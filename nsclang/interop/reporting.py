@@ -20,7 +20,7 @@ class Source:
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
         self.text = read_text(path, MAX_FILE_BYTES) if text is None else text
-        self.lines = self.text.split("\n")
+        self.lines = [line.rstrip() for line in self.text.split("\n")]
         self._name = str(path)
 
     def span(self, line: int, column: int | None = None, width: int | None = None) -> Span:
@@ -29,7 +29,7 @@ class Source:
         text = self.lines[line - 1]
         if column is None:
             column = len(text) - len(text.lstrip()) + 1
-        end = len(text.rstrip()) + 1 if width is None else min(column + width, len(text) + 1)
+        end = len(text) + 1 if width is None else min(column + width, len(text) + 1)
         return Span(self._name, line, column, line, max(end, column + 1), text)
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.sax import SAXParseException
-from xml.sax.handler import ContentHandler
+from xml.sax.handler import ContentHandler, feature_external_ges
 from xml.sax.xmlreader import AttributesImpl
 
 from defusedxml import DefusedXmlException
@@ -16,6 +16,7 @@ from nsclang.source import decode, normalise, read_bytes
 from nsclang.syntax.limits import MAX_FILE_BYTES
 
 _MAX_DEPTH = 200
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']((?:windows-|iso-8859-|koi8-|euc-|shift_|gb|big)[\w-]+)""", re.I)
 
 
@@ -54,7 +55,7 @@ def parse(path: Path) -> Element:
     """The root element, without what only concerns drawing and commentary."""
     builder = _Builder(Source(path, _text(path)))
     try:
-        builder.parser.feed(builder.source.text.lstrip(" \t"))
+        builder.parser.feed(_DECLARATION.sub(_blank, builder.source.text))
         builder.parser.close()
     except SAXParseException as error:
         span = builder.source.span(error.getLineNumber() or 1, (error.getColumnNumber() or 0) + 1, 1)
@@ -62,6 +63,11 @@ def parse(path: Path) -> Element:
     except DefusedXmlException:
         raise unsupported("entities and external references in XML are not read", builder.here()) from None
     return builder.stack[0].children[0]
+
+
+def _blank(declaration: re.Match[str]) -> str:
+    """The text is decoded already, and without its declaration it may start with blank lines."""
+    return re.sub(".", " ", declaration[0])
 
 
 def _text(path: Path) -> str:
@@ -82,7 +88,8 @@ class _Builder(ContentHandler):
         super().__init__()
         self.source = source
         self.stack = [Element("", {}, source.span(1))]
-        self.parser = create_parser()
+        self.parser = create_parser(forbid_external=False)  # A file may name its document type, which is not opened.
+        self.parser.setFeature(feature_external_ges, False)
         self.parser.setContentHandler(self)
 
     def here(self) -> Span:

@@ -59,10 +59,10 @@ class _KeepAll:
 
 
 def parse(source: Source, report: Report) -> Node:
-    parser = _parser().parse_interactive("")
+    parser = _parser().parse_interactive(source.text)
     last = Token("$END", "")
     try:
-        for last in _meaningful(_parser().lex(source.text), source, report):
+        for last in _meaningful(parser.lexer_thread.lex(None), source, report):
             parser.feed_token(last)
         tree = parser.feed_token(last.update("$END"))
     except UnexpectedCharacters as error:

@@ -74,6 +74,8 @@ class _Reader:
                 message = "events that are neither controllable nor uncontrollable are taken as uncontrollable"
                 self.report.assumed(message, node.span)
             self.description.events[name] = Event(name, node.span, control == "controllable")
+        elif symbol.kind == "input":  # One that is read is refused.
+            self.report.dropped("input variables that nothing reads are left out", node.span)
         elif symbol.kind == "variable":
             variable = self.evaluator.variable(symbol)
             values = variable.values

@@ -60,8 +60,9 @@ class Scope:
             if element.tag.startswith("Conditional") and len(head) == 1:
                 yield from ((item, scope, head + inner) for item, scope, inner in self.expand(body))
             elif element.tag.startswith("Foreach") and len(head) in (1, 2):
-                for value in self.domain(head[0]):
-                    self.report.spend(1, element.span)
+                values = self.domain(head[0])
+                self.report.spend(len(values), element.span)
+                for value in values:
                     scope = replace(self, indices={**self.indices, element.required("Name"): value})
                     if scope.holds(head[1:]):
                         yield from scope.expand(body)
