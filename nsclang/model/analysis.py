@@ -32,8 +32,6 @@ class Analysis:
         """The quoted path of each `import`, with the file that it names."""
         self.diagnostics: tuple[Diagnostic, ...] = names.report.in_order(self.files)
         self.symbols: tuple[Symbol, ...] = tuple(names.symbols)
-        self.values: dict[Symbol, int] = {}
-        """The value of each constant outside automata."""
         self.constants: dict[Symbol, dict[str, int | bool]] = {}
         """The value of each constant, by the full name of the automaton that has it; "" for the top level."""
         self.model: Model | None = None
@@ -62,7 +60,6 @@ def analyse(
     analysis = Analysis(program, names)
     analysis.model = model
     if instances:
-        analysis.values = {s: value.low for s, value in instances.top.values.items() if s.kind == "constant"}
         for frame in (instances.top, *instances.frames):
             for symbol, value in frame.values.items():
                 if symbol.kind == "constant":

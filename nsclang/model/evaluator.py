@@ -1,6 +1,7 @@
 """Expressions of the tree to checked, folded values."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import cast
 
 from nsclang.diagnostics.codes import Code
@@ -9,7 +10,7 @@ from nsclang.model import values
 from nsclang.model.flat import Operator
 from nsclang.model.frames import Failed
 from nsclang.model.paths import Paths
-from nsclang.model.resolver import AGGREGATES, FUNCTIONS
+from nsclang.model.uses import AGGREGATES, FUNCTIONS
 from nsclang.model.values import Type, Value, constant, describe
 from nsclang.syntax import tree
 from nsclang.syntax.limits import MAX_INTEGER, MAX_NESTING
@@ -109,12 +110,20 @@ class Evaluator(Paths):
         if is_word and isinstance(wanted, tuple) and symbol.name in wanted:
             return constant(wanted.index(symbol.name), wanted)
         if symbol.kind == "value":
-            if wanted:
-                message = f"expected {describe(wanted)}, but found the value {shown(symbol.name)}"
-                self.fail(Code.TYPE_MISMATCH, message, node)
-            hint = "compare an enumerated value with a variable, or assign it to one"
-            self.fail(Code.TYPE_MISMATCH, f"the value {shown(symbol.name)} cannot stand alone", node, hint)
-        return self.read(node)
+            value = constant(self.words.index(symbol.name), self.words)
+        elif (value := self.read(node)).type is not self.words or value.known is None:
+            return value
+        word = self.words[value.low]
+        if isinstance(wanted, tuple) and word in wanted:
+            return constant(wanted.index(word), wanted)
+        if wanted:
+            self.fail(Code.TYPE_MISMATCH, f"expected {describe(wanted)}, but found the value {shown(word)}", node)
+        return value
+
+    @cached_property
+    def words(self) -> tuple[str, ...]:
+        """All the enumerated values: the type of one, until it meets a variable."""
+        return tuple(self.names.top.spaces["enumerated"])
 
     def _is_word(self, node: tree.Expression) -> bool:
         """Whether this may be an enumerated value, which takes its type from the other side."""
@@ -123,6 +132,8 @@ class Evaluator(Paths):
         if not isinstance(node, tree.Path) or node.owner:
             return False
         symbol = self.symbol(node.first)
+        if symbol.kind == "parameter":
+            return symbol in self.frame.values and self.frame.values[symbol].type is self.words
         return symbol.kind in ("value", "constant") and symbol.name in self.names.top.spaces["enumerated"]
 
     def _alike(self, left: tree.Expression, right: tree.Expression, wanted: Type | None) -> tuple[Value, Value]:

@@ -75,6 +75,8 @@ class Instances(Evaluator):
     def _constant(self, symbol: Symbol) -> None:
         assert isinstance(symbol.node, tree.Constant)
         value = self.constant(symbol.node.value)
+        if isinstance(value.type, tuple):
+            self.fail(Code.TYPE_MISMATCH, "a constant is an integer or a boolean", symbol.node.value)
         if not symbol.parent and symbol.name in self.overrides:
             number = self.overrides[symbol.name]
             if value.type == "boolean" and number not in (0, 1):

@@ -101,6 +101,8 @@ class Lookup:
             hint = f"{shown(owner.name)} has one: write `{owner.token.text}{indices}.{token.text}`"
         elif meant:
             hint = f"did you mean {shown(meant)}?"
+        elif name.lower() in ("all", "any", "not") and name != name.lower():
+            hint = f"the keyword {shown(name.lower())} is written in lower case"
         else:
             hint = _ADVICE[space].format(token.text) if space in _ADVICE else None
         message = f"unknown {_NOUNS.get(space, space)} {shown(name)}"

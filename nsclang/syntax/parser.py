@@ -18,7 +18,7 @@ from nsclang.syntax.tokens import END, INVALID, NAME, STRING, Source, Token
 TOO_DEEP = f"this expression is nested more than {MAX_NESTING} levels deep"
 _MAX_STACK = 12 * MAX_NESTING
 _MAX_REPAIRED_TOKENS = 500
-_MAX_REPAIRS = 4
+_MAX_REPAIRS = 8
 _OUTERMOST = frozenset({"plant", "requirement", "template", "channel", "import", "enum"})
 _OPENERS = _OUTERMOST | {"const", "controllable", "uncontrollable", "forcible", "state", "initial", "marked", "var"}
 

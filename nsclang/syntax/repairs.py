@@ -43,10 +43,16 @@ def find_repair(stack: list[int], tokens: Sequence[Token], at: int) -> Repair | 
     )
     end = next(ends, len(tokens)) + 1
     for repair, proof in _candidates(tokens, at):
-        rest = (token for token in tokens[repair.stop : min(at + proof, end)] if token.type != END)
+        rest = (_in_lower_case(token) for token in tokens[repair.stop : min(at + proof, end)] if token.type != END)
         if table().fits(stack.copy(), [*tokens[: repair.start], repair.token, *rest], repair.start):
             return repair
     return None
+
+
+def _in_lower_case(token: Token) -> Token:
+    """A keyword in the wrong case gets its own repair later, and must not stand in the way of this one."""
+    terminal = table().terminal_of.get(token.text.lower()) if token.type == NAME else None
+    return Token(terminal, token.value, token.source, token.start, token.end) if terminal else token
 
 
 def _candidates(tokens: Sequence[Token], at: int) -> Iterator[tuple[Repair, int]]:
@@ -56,9 +62,10 @@ def _candidates(tokens: Sequence[Token], at: int) -> Iterator[tuple[Repair, int]
         yield from [(_insertion(tokens, at, ";"), 0)] if at else []
         return
     words = [i for i in dict.fromkeys((at, at - 1, at - 2, 0)) if i >= 0 and tokens[i].text.isalpha()]
+    words = [i for i in words if tokens[i].value == tokens[i].text]  # The others have been repaired already.
     keywords = [text for text in table().terminal_of if text.isalpha()]
     ends_line = at > 0 and (token.line > tokens[at - 1].line or token.text == "}")
-    for i in words:
+    for i in sorted(words):
         if (word := tokens[i].text.lower()) in keywords and word != tokens[i].text:
             message = f"the keyword {shown(word)} is written in lower case"
             yield _swap(tokens, i, word, Code.MISSPELT_KEYWORD, message), 2

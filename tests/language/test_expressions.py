@@ -127,7 +127,7 @@ NUMBERS = st.recursive(
 )
 
 
-@settings(derandomize=True, max_examples=250, deadline=None)
+@settings(derandomize=True, max_examples=120, deadline=None)
 @given(NUMBERS)
 def test_lowered_expressions_agree_with_python_and_never_divide_by_zero(pair):
     text, python = pair

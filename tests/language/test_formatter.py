@@ -67,7 +67,7 @@ def test_the_layout():
     assert format_source("") == ""
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
 def test_it_keeps_comments_and_meaning_and_is_idempotent(seed):
     generator = random.Random(seed)
     for text in [TIDY, *samples()]:

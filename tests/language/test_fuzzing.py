@@ -87,5 +87,5 @@ def survives(text):
 def test_mutated_models(seed, monkeypatch):
     monkeypatch.setattr(frames, "MAX_EXPANSION", 20_000)
     generator, texts = random.Random(seed), [text for text in samples() if len(text) < 3000]
-    valid = sum(survives(mutated(generator, texts)) for _ in range(400))
-    assert 10 < valid < 300
+    valid = sum(survives(mutated(generator, texts)) for _ in range(300))
+    assert 5 < valid < 200

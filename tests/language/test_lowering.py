@@ -162,6 +162,20 @@ def test_a_named_range_holds_in_the_rest_of_the_line():
     assert loads(text % "on go[k in 1..2] when x != k do x := k;") == loads(text % written_out)
 
 
+def test_an_index_holds_in_the_guard_only_if_every_path_names_it():
+    text = "controllable a[1..2], b[1..2]; plant P { var x: 0..2; on a[k in 1..2], %s do x := k; }"
+    transitions = loads(text % "b[k in 2..2]").plants[0].transitions
+    assert [(t.event, t.updates[0][1].value) for t in transitions] == [("a[1]", 1), ("a[2]", 2), ("b[2]", 2)]
+    assert codes(text % "b[1]") == ["E201"]
+
+
+def test_an_enumerated_value_as_an_argument():
+    text = "enum Other { X, B, Y } template T(v) { var m: {A, B} = v; marked when v == m and v != X; } plant P = T(%s);"
+    assert loads(text % "B").plants == loads("plant P { var m: {A, B} = B; marked when B == m; }").plants
+    assert set(codes(text % "Y")) == {"E301"}
+    assert codes("enum E { A } const C = A; plant P {}") == ["E301"]
+
+
 def test_a_constant_condition_hides_a_missing_neighbour():
     assert codes("plant M[i in 1..2] { initial state A; on tick when i > 1 => M[i-1].A; }") == []
 

@@ -101,6 +101,17 @@ def test_replacements_mend_the_model():
     assert codes(text) == []
 
 
+@pytest.mark.parametrize("case", [str.upper, str.title])
+def test_every_keyword_in_the_wrong_case_is_named(case):
+    text = """Uncontrollable Forcible a After 1; Const N = 1; Enum E { X }
+    Template T { Initial Marked State A; Var b: bool; A -> A On a When Not b And b Do b := True; Marked When b Or b; }
+    Plant P[i In 1..N] = T; Requirement R: Never P[1].b; Requirement S: a Within 1 After a;
+    Requirement U: a Needs P[1].b; Channel control { Delay 1; Order fifo; Loss 1; }"""
+    keywords = re.findall(r"[A-Z][a-z]+", text)
+    diagnostics = analyse("model.nsc", re.sub(r"[A-Z][a-z]+", lambda word: case(word[0]), text)).diagnostics
+    assert [diagnostic.replacement for diagnostic in diagnostics] == [keyword.lower() for keyword in keywords]
+
+
 def test_mistakes_in_one_statement_are_all_found():
     assert codes("plant P { var n: 0..1; on nothing when n and 2 do n := true; }") == ["E201", "E301", "E301", "E301"]
 
