@@ -34,6 +34,17 @@ def add_constants(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_stage(parser: argparse.ArgumentParser) -> None:
+    from nsclang.automata.automaton import Stage  # It loads NumPy, which most verbs do not need.
+
+    parser.add_argument(
+        "--stage",
+        choices=get_args(Stage),
+        default="supervisor",
+        help="what to build (default: supervisor); plant is without requirements, networked with them",
+    )
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
     """The method, the goals and the limits, for `options_from`."""
     parser.add_argument(

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import get_args
 
 import nsclang
-from nsclang.automata.automaton import Automaton, Stage
+from nsclang.automata.automaton import Automaton
 from nsclang.cli import arguments, code_options, console, outputs, summary
 from nsclang.emit.formats import FORMATS
 from nsclang.emit.output import emit
@@ -23,12 +22,7 @@ from nsclang.results import StageStatistics, Synthesis
 
 def register(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
-    parser.add_argument(
-        "--stage",
-        choices=get_args(Stage),
-        default="supervisor",
-        help="what to build (default: supervisor); plant is without requirements, networked with them",
-    )
+    arguments.add_stage(parser)
     parser.add_argument(
         "--emit",
         choices=[name for name in FORMATS if name != outputs.TEMPLATE],
