@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.nsc setlocal filetype=nsc
