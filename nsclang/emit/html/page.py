@@ -1,0 +1,76 @@
+"""Filling in the page's template."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from nsclang import __version__
+from nsclang.diagnostics.wording import counted
+from nsclang.emit import svg
+from nsclang.emit.html.walk import walk
+from nsclang.errors import InputError, LimitError
+from nsclang.model.flat import Model
+from nsclang.results import Synthesis
+from nsclang.source import read_text
+from nsclang.traces import text
+
+_READABLE_STATES = 120
+_MOST_SOURCE_BYTES = 1 << 20
+
+_MEANINGS = {
+    "safe": "No requirement can be broken.",
+    "accepts observations": "The supervisor is ready for every observation that can arrive.",
+    "controllable": "It relies only on what it can enforce, with a bounded response.",
+    "nonblocking": "From everywhere, there is a way to a marked state.",
+    "time-lock free": "From everywhere, there is a way to the next tick.",
+}
+
+
+def chunks(synthesis: Synthesis) -> Iterator[str]:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals.update(counted=counted, span=_span)
+    model, options = synthesis.model, synthesis.options
+    goals = {"nonblocking": options.nonblocking, "time-lock free": options.time_lock_free or not model.timed}
+    return environment.get_template("page.html.j2").generate(
+        version=__version__,
+        model=model,
+        synthesis=synthesis,
+        meanings=_MEANINGS,
+        waived=[goal for goal, asked in goals.items() if not asked],
+        warnings=[*model.warnings, *synthesis.warnings],
+        graph=_graph(synthesis),
+        sources=_sources(model),
+        data=walk(synthesis) | {"header": f"{text.FORMAT} {text.VERSION}"},
+    )
+
+
+def _span(bounds: tuple[int, int | None]) -> str:
+    return str(bounds[0]) if bounds[0] == bounds[1] else f"{bounds[0]}..{'' if bounds[1] is None else bounds[1]}"
+
+
+def _graph(synthesis: Synthesis) -> str | None:
+    try:
+        return svg.svg_text(synthesis.supervisor) if synthesis.supervisor.states <= _READABLE_STATES else None
+    except LimitError:
+        return None
+
+
+def _sources(model: Model) -> list[tuple[str, list[str]]]:
+    """Each file's name and lines. A model that was given as text, or whose files have changed since, has none."""
+    try:
+        lines = {file: read_text(file, _MOST_SOURCE_BYTES).removesuffix("\n").split("\n") for file in model.files}
+    except InputError:
+        return []
+    spans = filter(None, [event.span for event in model.events] + [c.span for c in model.plants + model.requirements])
+    if any(lines.get(span.file, [])[span.line - 1 : span.line] != [span.source_line] for span in spans):
+        return []
+    return [(Path(file).name, content) for file, content in lines.items()]

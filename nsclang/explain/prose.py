@@ -1,0 +1,51 @@
+"""An explanation as it is written: paragraphs, and the runs that they show."""
+
+import textwrap
+
+from nsclang.explain.endings import ending
+from nsclang.explain.lines import Line
+from nsclang.traces.run import Run
+from nsclang.traces.table import table
+
+WIDTH = 100
+_MOST_STEPS = 60
+"""Of a longer run, the table shows only the end."""
+
+
+class Prose:
+    def __init__(self) -> None:
+        self.blocks: list[str] = []
+        self.runs: list[Run] = []
+        """Every run that is mentioned, the main one first."""
+
+    def __str__(self) -> str:
+        return "\n\n".join(self.blocks)
+
+    def paragraph(self, text: str) -> None:
+        if text:
+            self.blocks.append(_filled(text))
+
+    def line(self, line: Line) -> None:
+        """A whole run, and how it ends."""
+        run = line.run
+        if len(run) <= _MOST_STEPS:
+            self.blocks.append(table(run))
+        else:
+            self.blocks.append(f"  ...\n{table(run, since=len(run) - _MOST_STEPS)}")
+        self.blocks.append(f"  {self._trace(run)}")
+        self.paragraph(ending(line))
+
+    def example(self, text: str, line: Line) -> None:
+        """An item of a list under the last paragraph."""
+        self.blocks[-1] += f"\n{_filled(text, '  - ')}\n    {self._trace(line.run)}"
+
+    def _trace(self, run: Run) -> str:
+        self.runs.append(run)
+        return f"trace: {run}" if len(run) else "trace: // empty: this is at the start"
+
+
+def _filled(text: str, bullet: str = "") -> str:
+    indent = " " * len(bullet)
+    return textwrap.fill(
+        text, WIDTH, initial_indent=bullet, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )

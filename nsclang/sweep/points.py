@@ -1,0 +1,52 @@
+"""The points of a sweep, and what can come of one."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+from nsclang.errors import InputError, LimitError, NoSupervisorError, VerificationError
+from nsclang.model.flat import Model
+from nsclang.options import Options
+
+Axes = Mapping[str, Sequence[int]]
+"""Each constant with its values."""
+
+Status = Literal["supervisor", "none", "limit", "invalid", "failed"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    states: int | None = None
+    transitions: int | None = None
+    shut_out: tuple[str, ...] = ()
+    message: str = ""
+
+
+Task = tuple[int, Model]
+"""A point's number, and the model with its constants."""
+
+
+def points(axes: Axes) -> Iterator[dict[str, int]]:
+    """The last constant varies fastest."""
+    return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+
+
+def solve(model: Model, options: Options) -> Outcome:
+    from nsclang.api import synthesise
+
+    try:
+        synthesis = synthesise(model, options)
+    except NoSupervisorError as error:
+        return Outcome("none", message=str(error))
+    except LimitError as error:
+        return Outcome("limit", message=str(error))
+    except InputError as error:
+        return Outcome("invalid", message=str(error))
+    except VerificationError as error:
+        return Outcome("failed", message=str(error))
+    except Exception as error:  # A fault in nsclang itself must not cost the other points either.
+        return Outcome("failed", message=f"{type(error).__name__}: {error}")
+    supervisor = synthesis.supervisor
+    return Outcome("supervisor", supervisor.states, supervisor.transitions, synthesis.verdict.unused_events)

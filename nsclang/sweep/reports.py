@@ -1,0 +1,74 @@
+"""A sweep as a table, CSV or JSON."""
+
+import csv
+import io
+import json
+
+from nsclang.diagnostics.wording import listing
+from nsclang.options import Options
+from nsclang.sweep.grid import Sweep
+from nsclang.sweep.points import Outcome
+
+FORMAT = "nsclang-sweep"
+VERSION = 1
+
+_ANSWERS = {"supervisor": "yes", "none": "no"}
+
+
+def as_table(sweep: Sweep) -> str:
+    rows = [[*sweep.axes, "supervisor", "states", "transitions", "shuts out"]]
+    for point, outcome in sweep.rows():
+        sizes = ["" if size is None else f"{size:,}" for size in (outcome.states, outcome.transitions)]
+        rows.append([*map(str, point.values()), _ANSWERS.get(outcome.status, outcome.status), *sizes, _remark(outcome)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    words = (len(sweep.axes), len(widths) - 1)
+    lines = (
+        "  ".join(cell.ljust(widths[i]) if i in words else cell.rjust(widths[i]) for i, cell in enumerate(row))
+        for row in rows
+    )
+    return "".join(f"{line.rstrip()}\n" for line in lines)
+
+
+def as_csv(sweep: Sweep) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*map(_inert, sweep.axes), "status", "states", "transitions", "shut_out", "message"])
+    for point, outcome in sweep.rows():
+        words = map(_inert, ("; ".join(outcome.shut_out), outcome.message.replace("\n", " ")))
+        writer.writerow([*point.values(), outcome.status, outcome.states, outcome.transitions, *words])
+    return text.getvalue()
+
+
+def as_json(sweep: Sweep, options: Options) -> str:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "model": sweep.name,
+        "method": options.method,
+        "nonblocking": options.nonblocking,
+        "time_lock_free": options.time_lock_free,
+        "points": [
+            {
+                "constants": point,
+                "status": outcome.status,
+                "states": outcome.states,
+                "transitions": outcome.transitions,
+                "shut_out": outcome.shut_out,
+                "message": outcome.message,
+            }
+            for point, outcome in sweep.rows()
+        ],
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def _remark(outcome: Outcome) -> str:
+    if outcome.status in _ANSWERS:
+        return listing(outcome.shut_out)
+    first_line = outcome.message.partition("\n")[0]
+    return f"({first_line.partition('. ')[0]})"
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

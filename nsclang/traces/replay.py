@@ -1,0 +1,115 @@
+"""Finding the run that a trace stands for."""
+
+from collections.abc import Callable, Sequence
+
+from nsclang.diagnostics.wording import closest, listing, shown
+from nsclang.model.flat import TICK
+from nsclang.traces.run import Run, step_of
+from nsclang.traces.text import Step, fault
+from nsclang.traces.walker import Walker
+
+_Node = tuple[int, int]
+"""How many steps of the trace have been matched, and a state."""
+
+
+def replay(walker: Walker, steps: Sequence[Step], start: Run | None = None) -> Run:
+    """Raises InputError at the first step that cannot happen.
+
+    A trace without plant events may be the supervisor's view of a run: the fewest that make it possible are filled in.
+    """
+    for step in steps:
+        _check_name(walker, step)
+    start = Run(walker) if start is None else start
+    run = match(start, steps, fill_in=False)
+    if not isinstance(run, Run) and walker.hidden and walker.hidden.isdisjoint(step.name for step in steps):
+        run = match(start, steps, fill_in=not len(start))
+    if isinstance(run, Run):
+        return run
+    matched, longest = run
+    step = steps[matched]
+    state = longest.states[-1]
+    moves = [str(step_of(walker, state, name, to)) for name, targets in walker.row(state).items() for to in targets]
+    when = f" at tick {longest.times[-1]}" if walker.model.timed else ""
+    raise fault(
+        f"step {len(start) + matched + 1}, {shown(str(step))}, cannot happen{when}: {obstacle(walker, state, step)}",
+        step.span,
+        f"what can happen there is {listing(moves, 'or', most=12)}" if moves else "nothing can happen there",
+    )
+
+
+def match(
+    start: Run, steps: Sequence[Step], fill_in: bool, ends: Callable[[int], bool] = lambda state: True
+) -> Run | tuple[int, Run]:
+    """The shortest continuation that shows these steps and `ends` well; or the most that one can show, and that one."""
+    walker = start.walker
+    origin = (0, start.states[-1])
+    came_by: dict[_Node, tuple[_Node, str]] = {origin: (origin, "")}
+    queue = [origin]
+    for node in queue:
+        matched, state = node
+        if matched == len(steps) and ends(state):
+            return _unwound(start, came_by, node)
+        walker.spend(4)
+        row = walker.row(state)
+        onward = [(name, matched, to) for name in row if fill_in and name in walker.hidden for to in row[name]]
+        for step in steps[matched : matched + 1]:
+            targets = row.get(step.name, [])
+            if step.choice is not None:
+                targets = [to for to in targets if walker.choice(state, step.name, to) == step.choice]
+            onward += [(step.name, matched + 1, to) for to in targets]
+        for name, position, target in onward:
+            if (position, target) not in came_by:
+                came_by[position, target] = node, name
+                queue.append((position, target))
+    furthest = max(queue, key=lambda node: node[0])
+    return furthest[0], _unwound(start, came_by, furthest)
+
+
+def obstacle(walker: Walker, state: int, step: Step) -> str:
+    """Why a step cannot happen in a state."""
+    name, label = step.name, walker.label[step.name]
+    if name in walker.row(state):
+        sends = walker.choice(state, name, walker.row(state)[name][0]) is not None
+        return "the network cannot do that with its message" if sends else "it sends no message"
+    if label.kind == "observation":
+        counters = [ticks for event, ticks in walker.observations(state) if event == label.event]
+        if not counters:
+            return f"no observation of {label.event} is on its way"
+        return "it has not arrived yet" if min(counters) else "another observation is ahead of it"
+    if walker.is_illegal(state):
+        return "a requirement has been broken, which ends the run"
+    if name not in walker.plant_row(walker.plant_state(state)):
+        where = walker.describe_plant(state).replace("\n", ", ")
+        return f"the plant does not allow it{f' in {where}' if where else ''}"
+    if label.kind == "controllable":
+        return "its command has not arrived" if (name, 0) not in walker.commands(state) else "another command is first"
+    waiting = [f"{event}?" for event, ticks in walker.observations(state) if ticks == 0]
+    if name == TICK and waiting:
+        return f"{listing(waiting)} must be received first"
+    return "a command for a forcible event has arrived, and preempts it"
+
+
+def _check_name(walker: Walker, step: Step) -> None:
+    if step.name == TICK and not walker.model.timed:
+        raise fault("this model is untimed, so it has no `tick`", step.span)
+    if step.name in walker.label:
+        return
+    event = walker.label.get(step.name[:-1]) if step.name[-1] in "!?" else None
+    if event is None or event.kind == "tick":
+        guess = closest(step.name, walker.label)
+        hint = f"did you mean {shown(str(Step(guess)))}?" if guess else None
+        raise fault(f"{walker.model.name} has no event {shown(step.name.rstrip('!?'))}", step.span, hint)
+    if not walker.networked:
+        reason = "a model without channels has no commands or observations"
+    else:
+        reason = f"{event.name} is {'uncontrollable' if step.name[-1] == '!' else 'unobservable'}"
+    raise fault(f"there is no {shown(step.name)}: {reason}", step.span)
+
+
+def _unwound(start: Run, came_by: dict[_Node, tuple[_Node, str]], node: _Node) -> Run:
+    names, states = [], []
+    while came_by[node][0] != node:
+        states.append(node[1])
+        node, name = came_by[node]
+        names.append(name)
+    return Run(start.walker, (*start.names, *reversed(names)), (*start.states, *reversed(states)))

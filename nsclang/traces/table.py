@@ -1,0 +1,117 @@
+"""A run as text, with the supervisor and the plant side by side."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from nsclang.model.flat import TICK
+from nsclang.traces.run import Message, Run
+from nsclang.traces.states import breach_in, facts
+
+_STATE_WIDTH = 56
+_LOSSES = {"dropped": "is dropped by the network", "crowded out": "is lost: the channel is full"}
+
+
+@dataclass(frozen=True)
+class Line:
+    step: int
+    """The step that it tells of; -1 for the start."""
+    tick: int
+    supervisor: str = ""
+    plant: str = ""
+    state: tuple[str, ...] = ()
+    """What has changed."""
+
+
+def table(run: Run, since: int = -1, heading: bool = True) -> str:
+    """The steps from `since` on, where -1 is the initial state. Columns are as wide as the whole run needs."""
+    rows = [(since if heading else -2, "tick", "supervisor", "plant", "state")]
+    shown_tick = None
+    for first, last in _stretches(list(lines(run)), since):
+        tick = f"{first.tick}..{last.tick}" if last is not first else str(first.tick)
+        tick, shown_tick = tick * (first.tick != shown_tick), last.tick if first.step >= since else None
+        head, *rest = folded(first.state, _STATE_WIDTH) or [""]
+        rows += [(first.step, tick, first.supervisor, first.plant, head), *((first.step, "", "", "", r) for r in rest)]
+    widths = [max(len(str(row[column])) for row in rows) for column in (1, 2, 3)]
+    timed = run.walker.model.timed
+    return "\n".join(
+        f"  {f'{tick:>{widths[0]}}  ' * timed}{left:<{widths[1]}}   {right:<{widths[2]}}   {state}".rstrip()
+        for step, tick, left, right, state in rows
+        if step >= since
+    )
+
+
+def lines(run: Run) -> Iterator[Line]:
+    walker = run.walker
+    sent = {message.sent: message for message in run.messages}
+    ended, arriving = defaultdict(list), defaultdict(list)
+    for message in run.messages:
+        ended[message.ended].append(message)
+        if message.is_command and message.due != run.times[message.sent]:
+            arriving[message.due].append(message)
+    yield Line(-1, 0, state=changes(run, -1))
+    for index, name in enumerate(run.names):
+        kind, line = walker.label[name].kind, Line(index, run.times[index + 1], state=changes(run, index))
+        if name == TICK:
+            yield from (Line(index, line.tick - 1, plant=f"{message.name} lapses") for message in ended[index])
+            if line.state or not arriving[line.tick]:
+                yield line
+            if not walker.is_illegal(run.states[index + 1]):
+                yield from (Line(index, line.tick, plant=f"{m.name} arrives") for m in arriving[line.tick])
+        elif kind == "command":
+            yield replace(line, supervisor=f"sends {name}{_prospect(sent[index], line.tick)}")
+        elif kind == "observation":
+            happened = run.times[ended[index][0].sent]
+            yield replace(line, supervisor=f"sees {name}{f' from tick {happened}' * (happened != line.tick)}")
+        elif not walker.networked:
+            yield replace(line, supervisor=f"allows {name}" * (kind == "controllable"), plant=name)
+        else:
+            yield replace(line, plant=name + " (unobservable)" * (index not in sent))
+            if index in sent and sent[index].due is None:
+                yield Line(index, line.tick, plant=f"{sent[index].name} {_LOSSES[sent[index].fate]}")
+
+
+def changes(run: Run, step: int) -> tuple[str, ...]:
+    """What a step makes true; for step -1, what is true at the start."""
+    walker = run.walker
+    after = run.states[step + 1]
+    if step >= 0 and walker.plant_state(run.states[step]) == walker.plant_state(after):
+        return ()
+    if walker.is_illegal(after) and (broken := breach_in(run)):
+        return (f"BREAKS {broken.requirement.name}",)
+    before = set(facts(walker.model, walker.values(run.states[step]))) if step >= 0 else set()
+    return tuple(fact for fact in facts(walker.model, walker.values(after)) if fact not in before)
+
+
+def folded(parts: tuple[str, ...], width: int) -> list[str]:
+    """A list with commas, on as many lines as it takes."""
+    rows: list[str] = []
+    for part in parts:
+        if rows and len(rows[-1]) + len(part) + 2 <= width:
+            rows[-1] += f", {part}"
+        else:
+            rows[-1:] = [*(f"{row}," for row in rows[-1:]), part]
+    return rows
+
+
+def _prospect(command: Message, tick: int) -> str:
+    if command.due is None:
+        return ", dropped" if command.fate == "dropped" else ", lost: channel full"
+    return f", due at {command.due}" * (command.due != tick)
+
+
+def _stretches(all_lines: list[Line], since: int) -> list[tuple[Line, Line]]:
+    """Each line with itself, but the first and the last of several ticks in which nothing happens."""
+    stretches: list[tuple[Line, Line]] = []
+    for line, following in zip(all_lines, [*all_lines[1:], None], strict=False):
+        if _is_blank(line) and following and following.tick == line.tick:
+            continue
+        if stretches and line.step != since and _is_blank(line) and _is_blank(stretches[-1][1]):
+            stretches[-1] = stretches[-1][0], line
+        else:
+            stretches.append((line, line))
+    return stretches
+
+
+def _is_blank(line: Line) -> bool:
+    return not (line.supervisor or line.plant or line.state)

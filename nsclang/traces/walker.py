@@ -1,0 +1,96 @@
+"""A model's moves by name, for everything that follows single runs."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from nsclang import native
+from nsclang.automata.composition import Composition
+from nsclang.automata.graph import MARKED, Graph
+from nsclang.model.flat import Model
+from nsclang.network.stepper import Stepper
+from nsclang.options import Options
+from nsclang.synthesis.pointless import Prospects
+from nsclang.traces.text import Choice
+
+Row = dict[str, list[int]]
+"""For each name that is possible in a state, its targets: one, unless the network has a choice."""
+
+
+class Walker(Stepper):
+    """A `Stepper` that remembers its rows. It tells `spend` how much work each new one took."""
+
+    def __init__(
+        self, model: Model, options: Options | None = None, spend: Callable[[int], None] = lambda work: None
+    ) -> None:
+        super().__init__(model, options)
+        self.spend = spend
+        self.label = {label.name: label for label in self.labels}
+        self.networked = model.network is not None
+        self.hidden = frozenset(event.name for event in model.events if self.networked)
+        """What the supervisor does not see."""
+        self._rows: dict[int, Row] = {}
+        self._plant_rows: dict[int, Row] = {}
+        self._useful: dict[int, frozenset[str]] = {}
+        if self.model.network is not None and isinstance(self._system.networked, Composition):
+            with native.plain():
+                commanded, control = self._system.networked.left, self.model.network.control
+                self._prospects = Prospects(commanded, self._system.alphabet, control)
+
+    def row(self, state: int) -> Row:
+        if state not in self._rows:
+            self._rows[state] = self._read(self._system.graph, state)
+        return self._rows[state]
+
+    def plant_row(self, plant_state: int) -> Row:
+        """What the plant would allow if it had every command at hand. Targets are plant states."""
+        if plant_state not in self._plant_rows:
+            self._plant_rows[plant_state] = self._read(self._system.plant, plant_state)
+        return self._plant_rows[plant_state]
+
+    def plant_is_marked(self, plant_state: int) -> bool:
+        return bool(self._system.plant.rows.flags[plant_state] & MARKED)
+
+    def useful_commands(self, state: int) -> frozenset[str]:
+        """The commands that are not pointless: sent now, they could be executed."""
+        if not isinstance(self._system.networked, Composition):
+            return frozenset()
+        commanded, alphabet = self._system.networked.left_state(state), self._system.alphabet
+        if commanded not in self._useful:
+            self.spend(100)
+            useful = (command for command in alphabet.commands if self._prospects.is_useful(commanded, command))
+            self._useful[commanded] = frozenset(alphabet.names(useful))
+        return self._useful[commanded]
+
+    def sensible_row(self, state: int) -> Row:
+        """The row without its pointless commands."""
+        useful = self.useful_commands(state)
+        return {name: targets for name, targets in self.row(state).items() if name[-1] != "!" or name in useful}
+
+    def choice(self, state: int, name: str, target: int) -> Choice:
+        """What became of the message that this move sent, if it sent one."""
+        label = self.label[name]
+        if label.kind != "command" and not (name in self.hidden and label.observable):
+            return None
+        channel = self.commands if label.kind == "command" else self.observations
+        added = Counter(channel(target)) - Counter(channel(state))
+        return next(iter(added))[1] if added else "lost"
+
+    def _read(self, graph: Graph, state: int) -> Row:
+        row: Row = {}
+        edges = graph.edges(state)
+        for edge in edges:
+            targets = row.setdefault(self.labels[graph.rows.label[edge]].name, [])
+            if graph.rows.target[edge] not in targets:
+                targets.append(graph.rows.target[edge])
+        self.spend(40 + 20 * len(edges))
+        return row
+
+
+def without_network(model: Model) -> Model:
+    """The model for a supervisor that sees every event and acts at once. It keeps its `tick`."""
+    if model.network is None:
+        return model
+    # `after 0..` bounds nothing, but makes a model timed.
+    events = tuple(replace(event, observable=True, after=event.after or (0, None)) for event in model.events)
+    return replace(model, events=events, network=None)
