@@ -28,14 +28,16 @@ def by_uri(documents: Documents, views: Sequence[View]) -> dict[str, list[types.
 
 def _faulty_imports(view: View) -> Iterator[Diagnostic]:
     """An error at each import of a file with errors, since that file may not be on the screen."""
-    errors: defaultdict[str | None, list[Diagnostic]] = defaultdict(list)
+    if any(diagnostic.code is Code.IMPORT_CYCLE for diagnostic in view.diagnostics):
+        return
+    errors: defaultdict[str, dict[Diagnostic, None]] = defaultdict(dict)
     for diagnostic in view.diagnostics:
         if diagnostic.is_error and diagnostic.span:
-            errors[identity(diagnostic.span.file)].append(diagnostic)
-    for span, path in view.analysis.imports if errors else ():
-        faults = errors[identity(path)]
-        if faults and all(fault.code is not Code.IMPORT_CYCLE for fault in view.diagnostics):
-            message = f"{Path(path).name} has {counted(len(faults), 'error')}"
+            errors[identity(diagnostic.span.file)][diagnostic] = None
+    for span, path in reversed(view.analysis.imports) if errors else ():  # A file's own imports come after it.
+        if faults := list(errors[identity(path)]):
+            errors[identity(span.file)] |= dict.fromkeys(faults)
+            message = f"{Path(path).name} brings in {counted(len(faults), 'error')}"
             yield Diagnostic(faults[0].code, message, span, notes=tuple(Note(f.message, f.span) for f in faults[:5]))
 
 

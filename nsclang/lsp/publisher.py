@@ -18,16 +18,22 @@ _PAUSE = 0.02
 
 
 class Publisher:
-    def __init__(self, workspace: Workspace, send: Callable[[types.PublishDiagnosticsParams], None]) -> None:
+    def __init__(
+        self, workspace: Workspace, send: Callable[[types.PublishDiagnosticsParams], None], recolour: Callable[[], None]
+    ) -> None:
+        """`recolour` has the editor ask for semantic tokens again, since an edit may bear on other files."""
         self._workspace = workspace
         self._send = send
-        self._sent: dict[str, types.PublishDiagnosticsParams] = {}
+        self._recolour = recolour
+        self._sent: dict[str, types.PublishDiagnosticsParams | None] = {}
         self._task: asyncio.Task[None] | None = None
         self._explorer = ThreadPoolExecutor(1)
 
     def schedule(self, explore: bool) -> None:
         """Publish soon, in place of any round under way."""
         self.cancel()
+        if explore:  # An editor that reopens a file has dropped its diagnostics, and may use the same version.
+            self._sent = dict.fromkeys(self._sent)
         self._task = asyncio.create_task(self._round(explore))
 
     def cancel(self) -> None:
@@ -43,6 +49,8 @@ class Publisher:
             views.append(workspace.view(path))
             await asyncio.sleep(0)
         self._publish(views)
+        if any(view.analysis.imports for view in views):
+            self._recolour()
         for view in views if explore else ():
             if view.explored is None and view.analysis.model and view.analysis.model.plants:
                 job = self._explorer.submit(_explore, view.analysis.model)

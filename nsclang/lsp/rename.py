@@ -24,8 +24,6 @@ from nsclang.syntax.names import name_fault, quote, unquote
 from nsclang.syntax.parser import parse
 from nsclang.syntax.tokens import NAME, Source, Token
 
-NOT_A_NAME = "only a name that the model declares can be renamed"
-
 
 class Refusal(NscError):
     """Why a rename cannot be done safely."""
@@ -46,7 +44,7 @@ def rename(workspace: Workspace, buffer: Buffer, place: Place, wanted: str, vers
         raise Refusal(fault)
     found = uses(workspace, buffer, place)
     if not found.occurrences:
-        raise Refusal(NOT_A_NAME)
+        raise Refusal("only a name that the model declares can be renamed")
     old = next(iter(found.occurrences.values())).symbol.name
     for view in found.views:
         _check_complete(view, documents, old, whole=workspace.importers.models(view.path) == [view.path])

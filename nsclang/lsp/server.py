@@ -62,8 +62,12 @@ def _follow_files(server: Server) -> None:
     @server.feature(types.INITIALIZE)
     def initialize(params: types.InitializeParams) -> None:
         server.models = Workspace(types.PositionEncodingKind(server.workspace.position_encoding).value)
-        server.publisher = Publisher(server.models, server.text_document_publish_diagnostics)
+        server.publisher = Publisher(server.models, server.text_document_publish_diagnostics, recolour)
         note_folders()
+
+    def recolour() -> None:
+        if server.can("workspace.semantic_tokens.refresh_support"):
+            server.workspace_semantic_tokens_refresh(None)
 
     def note_folders() -> None:
         uris = [folder.uri for folder in server.workspace.folders.values()] or [server.workspace.root_uri or ""]

@@ -85,4 +85,4 @@ class Workspace:
     def view_of(self, buffer: Buffer) -> View:
         """The first model that takes the buffer in. One with a broken import may not."""
         views = (self.view(path) for path in self.models(buffer))
-        return next((view for view in views if view.occurrences[buffer.file]), None) or self.view(buffer.path)
+        return next((view for view in views if buffer.file in view.file_of.values()), None) or self.view(buffer.path)

@@ -60,7 +60,7 @@ def by_pygments(path):
 
 def by_textmate(path):
     kinds = []
-    for line in json.loads(node("test/scopes.js", path)):
+    for line in json.loads(node("tools/scopes.js", path)):
         for text, scope in line:
             kinds += [next((kind for start, kind in _TEXTMATE.items() if scope.startswith(start)), "")] * len(text)
         kinds.append("")

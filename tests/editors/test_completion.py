@@ -126,7 +126,11 @@ def test_files_to_import(tmp_path):
 
 
 def test_names_from_an_import_and_from_the_importer(tmp_path):
-    texts = {"main": 'import "a.nsc"; import "b.nsc"; controllable x;', "a": "controllable y;", "b": "plant P { on ‸"}
+    texts = {
+        "main": 'import "a.nsc"; import "b.nsc"; controllable x;',
+        "a": "controllable y;",
+        "b": "channel control { delay 1 for ‸",
+    }
     assert [item.label for item in Project(tmp_path, **texts).ask(complete)] == ["y", "x", "tick"]
 
 

@@ -13,7 +13,7 @@ from pygments.token import Error
 
 from nsclang.diagnostics.report import Report
 from nsclang.highlight import NscLexer
-from nsclang.model.resolver import AGGREGATES, FUNCTIONS
+from nsclang.model.uses import AGGREGATES, FUNCTIONS
 from nsclang.syntax.parser import parse
 from nsclang.syntax.tokens import COMMENT, INTEGER, NAME, STRING, Source
 from tests.editors.highlighters import ROOT, VIM, VSCODE, by_neovim, by_pygments, by_textmate, by_vim

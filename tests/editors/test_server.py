@@ -37,8 +37,8 @@ template Machine(time) {
 
 async def started(capabilities, folder, command=COMMAND, environment=None):
     client = await pytest_lsp.ClientServerConfig(command, server_env=environment).start()
-    client.versions = {}
     client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda params: None)
+    client.feature(types.WORKSPACE_SEMANTIC_TOKENS_REFRESH)(lambda params: None)
     folders = [types.WorkspaceFolder(folder.as_uri(), "models")]
     await client.initialize_session(types.InitializeParams(capabilities, workspace_folders=folders))
     return client
@@ -138,7 +138,7 @@ async def test_an_unsaved_import_counts_until_it_is_closed(editor):
     editor.type("parts.nsc", PARTS.replace("on finish", "on finsh"))
     await editor.shows("parts.nsc", "E201")
     (at_import,) = await editor.shows("model.nsc", "E201")
-    assert at_import.message == "parts.nsc has 1 error"
+    assert at_import.message == "parts.nsc brings in 1 error"
     editor.close("parts.nsc")
     await editor.shows("model.nsc")
     await editor.shows("parts.nsc")
@@ -160,6 +160,16 @@ async def test_a_file_that_appears_on_the_disk(editor):
     event = types.FileEvent(editor.uri("later.nsc"), types.FileChangeType.Created)
     editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([event]))
     await editor.shows("new.nsc")
+
+
+async def test_an_error_shows_at_every_import_on_the_way_and_again_after_reopening(editor):
+    (editor.folder / "parts.nsc").write_text(PARTS + "plant {")
+    for _ in range(2):
+        editor.client.diagnostics.clear()
+        editor.version = 0
+        editor.type("top.nsc", 'import "model.nsc";')
+        await editor.shows("top.nsc", "E103")
+        editor.close("top.nsc")
 
 
 async def test_a_cycle_of_imports_and_a_buffer_without_a_file(editor):
@@ -257,7 +267,7 @@ async def test_preview(editor):
 
 @pytest.mark.parametrize(("encoding", "column"), [("utf-8", 26), ("utf-32", 22)])
 async def test_other_units_for_columns_and_no_numba(tmp_path, encoding, column):
-    """The client has no other capability. Python lists what the server imports."""
+    """The client has no other capability. The server lists its modules as it exits."""
     log = tmp_path / "imports.log"
     script = (
         "import atexit, pathlib, sys, nsclang.cli;"

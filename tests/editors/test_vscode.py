@@ -6,7 +6,7 @@ import re
 import nsclang
 from nsclang.lsp.colours import LEGEND
 from nsclang.syntax.formatter import format_source
-from tests.editors.highlighters import VSCODE, node
+from tests.editors.highlighters import ROOT, VSCODE, node
 
 MANIFEST = json.loads((VSCODE / "package.json").read_text())
 
@@ -19,6 +19,11 @@ def test_the_scopes_of_the_textmate_grammar():
 def test_the_code_of_the_extension():
     output = node("--test", "--test-reporter=tap", "test/extension.test.js")
     assert re.search(r"^# pass [1-9]\d*\n# fail 0$", output, re.MULTILINE)
+
+
+def test_the_picture_in_the_docs_is_what_the_grammar_gives():
+    assert nsclang.check(nsclang.load(VSCODE / "tools" / "picture.nsc")) == ()
+    assert node("tools/picture.js", "tools/picture.nsc") == (ROOT / "docs" / "highlighting.svg").read_text()
 
 
 def test_the_manifest_agrees_with_the_compiler():

@@ -21,4 +21,4 @@ ${source ? `<img alt="The states and transitions of ${escaped(title)}" src="${so
 </html>`;
 }
 
-module.exports = { page };
+module.exports = { escaped, page };

@@ -1,4 +1,5 @@
-// Prints a file as VS Code's own tokeniser reads it, in JSON: for each line, a list of [text, innermost scope].
+// Text as VS Code's own tokeniser reads it with the grammar: for each line, a list of [text, innermost scope].
+// `node tools/scopes.js FILE` prints that as JSON.
 
 const fs = require("fs");
 const path = require("path");
@@ -21,4 +22,8 @@ async function tokenise(text) {
   });
 }
 
-tokenise(fs.readFileSync(process.argv[2], "utf8")).then((lines) => console.log(JSON.stringify(lines)));
+module.exports = { tokenise };
+
+if (require.main === module) {
+  tokenise(fs.readFileSync(process.argv[2], "utf8")).then((lines) => console.log(JSON.stringify(lines)));
+}
