@@ -76,6 +76,9 @@ def summary(derived: "Controller") -> list[tuple[str, str]]:
     ]
     if forced := sorted({event for plan in tables.plans for event in plan.forcing}):
         rows.append(("relies on forcing", listing([events[event - 1].name for event in forced])))
+    if derived.starved:
+        requests = "everything requested" if derived.fixed_requests is None else "these requests"
+        rows.append(("never sent", f"{listing(derived.starved)}, with {requests}"))
     if paced := [event.name for event in events if event.paced]:
         rows.append(("once a tick", listing(paced)))
     return rows

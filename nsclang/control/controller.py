@@ -100,6 +100,8 @@ class Controller:
     """No input is answered with more commands than this."""
     finishing: Finishing
     """What is proven: the plant can always reach marked states that it `stays` in, or `returns` to them."""
+    starved: tuple[str, ...]
+    """Events known never to be commanded while all are requested, or all of `fixed_requests`."""
     warnings: tuple[Diagnostic, ...]
 
     @property

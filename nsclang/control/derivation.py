@@ -16,6 +16,7 @@ from nsclang.control.resting import Region
 from nsclang.control.tabulate import tabulate
 from nsclang.control.timing import after, idle_policy, paced_events
 from nsclang.control.trimming import fix_requests, trim
+from nsclang.control.walk import Walk
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic
 from nsclang.diagnostics.wording import closest, shown
@@ -24,6 +25,9 @@ from nsclang.model.flat import Model
 from nsclang.native import run, stage
 from nsclang.options import Options
 from nsclang.results import Synthesis
+
+_QUICK_LOOK = 2_000
+"""The most situations to visit in looking for starved events."""
 
 
 class _Policies(NamedTuple):
@@ -61,8 +65,11 @@ def _derive(synthesis: Synthesis, reduce: bool, fixed: frozenset[str] | None) ->
         tables = tabulate(arena, region, idle, finish)
         illegal = np.zeros_like(arena.marked) if arena.loop.illegal is None else arena.loop.illegal
         longest_burst = audit(tables, events, arena.forcing[0], arena.owners(illegal))
+        wanted = {e.name for e in model.events if e.controllable} if fixed is None else fixed
+        requested = [arena.numbers[name] for name in wanted]
+        starved = _starved(Walk(tables, events, paced, model.timed), requested)
         if fixed is not None:
-            tables = fix_requests(tables, events, [arena.numbers[name] for name in fixed], paced, model.timed)
+            tables = fix_requests(tables, events, requested, paced, model.timed)
         elif reduce:
             tables = trim(tables, events, range(1, events + 1))
         if reduce:
@@ -82,6 +89,7 @@ def _derive(synthesis: Synthesis, reduce: bool, fixed: frozenset[str] | None) ->
         fixed_requests=fixed,
         longest_burst=longest_burst,
         finishing=finish.proof,
+        starved=tuple(model.events[event - 1].name for event in starved),
         warnings=_warnings(finish),
     )
 
@@ -108,6 +116,12 @@ def _policies(arena: Arena, options: Options) -> _Policies | VerificationError:
         except VerificationError as refusal:
             return refusal
         return _Policies(arena, region, idle, finishing_policy(arena, region, idle, options.time_lock_free))
+
+
+def _starved(walk: Walk, requested: list[int]) -> list[int]:
+    if not walk.visit(requested, may_finish=False, most=_QUICK_LOOK):
+        return []
+    return sorted(set(requested).difference(symbol - walk.events for _, symbol in walk.used))
 
 
 def _warnings(finish: Finish) -> tuple[Diagnostic, ...]:

@@ -51,6 +51,7 @@ class Graph(Struct):
         into.label.resize(len(out.end), 0)
         into.end.resize(len(out.end), 0)
         for edge in range(len(out.end)):
+            self.gauge.spend(1)
             into.first[out.end[edge] + 2] += 1
         for state in range(self.states):
             into.first[state + 2] += into.first[state + 1]

@@ -110,6 +110,7 @@ class _Mender(Struct):
         self.changed.resize(len(self.policy), 0)
         self.offers.resize(0, 0)
         for pair in range(self.graph.states):
+            self.graph.gauge.spend(1)
             if self.goal[pair]:
                 self._offer(pair, WAIT)
         self._spread()

@@ -62,6 +62,7 @@ class _Merging(Struct):
             while self.leader[state] == state and partner >= 0 and tries > 0:
                 if self.leader[partner] == partner:
                     self._try(partner, state)
+                self.gauge.spend(1)
                 partner = self.earlier[partner] - 1
                 tries -= 1
             if self.leader[state] == state:

@@ -95,6 +95,7 @@ class _Settling(Struct):
             open_states += self.kept[state]
         for resort in range(3 if self.instant else 2):
             for state in range(self.graph.states):
+                self.graph.gauge.spend(1)
                 if self.rests[state] and self.choice[state] < 0 and (resort > 0 or not self.forces[state]):
                     self.choice[state] = WAIT
                     self.work.append(state)

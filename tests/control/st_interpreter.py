@@ -127,6 +127,7 @@ class _Translator:
                 return [*settings, f"{block}()"]
             case "for_statement":
                 counter, start, end = (self.typed(field(name), "DINT") for name in ("control", "start", "end"))
+                assert start.isdigit() and end.isdigit(), "a loop whose bounds are not constants"
                 return [f"for {counter} in range({start}, {end} + 1):", *self.statements(fields("body"), " ")]
             case "if_statement":
                 lines = [f"if {self.typed(field('condition'), 'BOOL')}:", *self.statements(fields("consequence"), " ")]

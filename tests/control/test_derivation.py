@@ -15,7 +15,7 @@ from tests.control import samples
 from tests.control.exhaustive import Exploration, check_everything
 from tests.control.random_models import random_model
 from tests.control.targets import CASES, Python, derived, python_module, synthesised
-from tests.control.world import World, everything, replay, simulate
+from tests.control.world import World, everything, finishing_after, replay, simulate
 
 BOTH = ("start1", "start2")
 
@@ -96,6 +96,25 @@ def test_finishing_acts_rather_than_hopes():
     assert [first, controller.tick(), controller.observe("fill")] == [["fill"], [], []]
     controller.finishing = True
     assert controller.tick() == ["drain"]
+
+
+@pytest.mark.parametrize("delays", [{"NC": 1, "NO": 1}, {"NC": 2, "NO": 0}], ids=str)
+@pytest.mark.parametrize("bounds", ["2..3", "2.."])
+def test_finishing_starts_no_new_part(bounds, delays):
+    synthesis = synthesised((CASES / "line2.nsc").read_text().replace("2..3", bounds), **delays)
+    world, python = World(synthesis.model), Python(derive(synthesis))
+    for seed in range(5):
+        run = simulate(world, python, finishing_after(10 + seed, everything(world)), seed, ticks=50)
+        assert not any("start1" in answer.commands for (_, _, finishing), answer in run.steps if finishing)
+        assert run.steps[-1][1].finished
+
+
+def test_a_command_that_is_always_forestalled_is_named():
+    source = """
+    forcible early after 1..; forcible late after 2..;
+    plant P { initial state A; marked state B; A -> B on early, late; }
+    """
+    assert derived(source).starved == ("late",) and derived("line2").starved == ()
 
 
 def test_finishing_does_not_trust_the_supervisors_marking():

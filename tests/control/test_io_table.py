@@ -55,6 +55,7 @@ def test_a_bad_row_is_named(row, message, tmp_path):
     ("content", "settings", "message"),
     [
         ("", {}, "no header"),
+        ("event,address,activ\n", {}, "the column `activ` would be ignored"),
         ("event,address,Event\n", {}, "two columns named `event`"),
         (CLEAN.replace("pass,%IX0.1\n", ""), {}, "no address for the role `observe` of `pass`"),
         (CLEAN.replace("%IX0.1", "%IX0.0"), {}, "one edge of %IX0.0 stands for two events"),

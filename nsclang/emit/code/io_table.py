@@ -8,6 +8,7 @@ from pathlib import Path
 
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic, Span
+from nsclang.diagnostics.wording import closest
 from nsclang.errors import InputError
 from nsclang.source import read_text
 
@@ -74,6 +75,9 @@ def _records(text: str, file: str) -> list[tuple[Span, dict[str, str]]]:
         for column in _COLUMNS:
             if header.count(column) > 1:
                 raise InputError(bad_table(f"there are two columns named `{column}`", span(number + 1)))
+            if column not in header and (near := closest(column, [h for h in header if h not in _COLUMNS])):
+                hint = f"name it `{column}`, or something quite different if it is only a note"
+                raise InputError(bad_table(f"the column `{near}` would be ignored", span(number + 1), hint))
         for place, row in rows:
             if any(row[len(header) :]):
                 hint = f"put a cell that holds `{delimiter}` in double quotes"

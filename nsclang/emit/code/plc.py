@@ -42,7 +42,7 @@ def plc_context(controller: Controller, io: str | Path | None, tick_ms: int, sie
     burst = max(controller.longest_burst, 1)
     observations = max(8, 2 * len(events))
     commands = (observations + 2) * burst
-    seen.update(most_observations=observations, widen=units.widen, tick_ms=tick_ms)
+    seen.update(most_observations=observations, most_commands=commands, widen=units.widen, tick_ms=tick_ms)
     seen["scan_ms"] = min(10, max(1, tick_ms // (10 * burst)))
     sandbox = environment()
 

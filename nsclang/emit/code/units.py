@@ -83,7 +83,7 @@ def controller_sections(
         ],
         "local": [
             *_plain("BOOL", "Started Answer Steering Choosing"),
-            *_plain("DINT", "Turn Burst Each Edge FromEdge ToEdge Symbol Target Plan Chosen Back"),
+            *_plain("DINT", "Turn Burst Each Offset Edge Symbol Target Plan Chosen Back"),
             *_plain("BOOL", "Wanted Sent", by_event),
             *_plain("DINT", "Rank Unconfirmed" if echo else "Rank", by_event),
         ],
