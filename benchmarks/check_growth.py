@@ -1,8 +1,10 @@
 """How `nsc check` grows with the length of a model: `python benchmarks/check_growth.py`.
 
 Each shape of model is checked at 1,000 and at 10,000 lines, so linear growth is a ratio of about 10 or less.
+The figures are processor time, the least of three runs.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -46,12 +48,18 @@ def constants(lines):
     return f"{chain}const C{lines - 2} = 0;\nplant P {{}}\n"
 
 
+def processor_seconds():
+    """Of this process and of the children that have ended, so that other work on the machine matters little."""
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
+
+
 def fastest(action, *arguments):
     times = []
     for _ in range(REPEATS):
-        start = time.perf_counter()
+        start = processor_seconds()
         action(*arguments)
-        times.append(time.perf_counter() - start)
+        times.append(processor_seconds() - start)
     return min(times)
 
 

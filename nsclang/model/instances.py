@@ -60,7 +60,7 @@ class Instances(Evaluator):
                 symbol = next(reversed(path))
                 used = next(path[symbol], None)
                 if used is None:
-                    del path[symbol]
+                    path.popitem()
                     done.add(symbol)
                     with suppress(Failed):
                         self._constant(symbol)
