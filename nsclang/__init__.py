@@ -11,10 +11,13 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from nsclang.api import check, closed_loop, networked, plant, synthesise, verify_supervisor
     from nsclang.automata.automaton import Automaton, Label
+    from nsclang.control import Controller
+    from nsclang.control import derive as derive_controller
     from nsclang.diagnostics.types import Diagnostic
     from nsclang.emit.json_reader import read_automaton
     from nsclang.emit.output import render, write
     from nsclang.errors import InputError, LimitError, NoSupervisorError, NscError, UsageError, VerificationError
+    from nsclang.interop.importing import Imported, import_model
     from nsclang.model.flat import Model
     from nsclang.model.loader import load, loads
     from nsclang.options import Options
@@ -22,8 +25,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Automaton",
+    "Controller",
     "Diagnostic",
     "Failure",
+    "Imported",
     "InputError",
     "Label",
     "LimitError",
@@ -37,6 +42,8 @@ __all__ = [
     "VerificationError",
     "check",
     "closed_loop",
+    "derive_controller",
+    "import_model",
     "load",
     "loads",
     "networked",
@@ -51,10 +58,12 @@ __all__ = [
 _MODULES = {
     "api": "check closed_loop networked plant synthesise verify_supervisor",
     "automata.automaton": "Automaton Label",
+    "control": "Controller derive_controller",
     "diagnostics.types": "Diagnostic",
     "emit.json_reader": "read_automaton",
     "emit.output": "render write",
     "errors": "InputError LimitError NoSupervisorError NscError UsageError VerificationError",
+    "interop.importing": "Imported import_model",
     "model.flat": "Model",
     "model.loader": "load loads",
     "options": "Options",
@@ -66,7 +75,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         for module, names in _MODULES.items():
             if name in names.split():
-                return getattr(import_module(f"nsclang.{module}"), name)
+                return getattr(import_module(f"nsclang.{module}"), {"derive_controller": "derive"}.get(name, name))
         raise AttributeError(f"module 'nsclang' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

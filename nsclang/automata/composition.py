@@ -60,9 +60,17 @@ class Composition(Graph, Generic[Left, Right]):
             self.rows.add_state(left & right & MARKED | left & ILLEGAL)
         return state
 
+    def prepare(self, state: int) -> None:
+        if state + 8 < self.rows.states():
+            self.left.rows.row.prefetch(self.left_state(state + 8))
+            self.right.rows.row.prefetch(self.right_state(state + 8))
+            self.left.rows.prefetch(self.left_state(state + 4))
+            self.right.rows.prefetch(self.right_state(state + 4))
+
     def propose(self, label: int, left: int, right: int) -> None:
         pair = left << 32 | right
         self.pairs.table.prefetch(mix(pair))
+        self.left.rows.flags.prefetch(left)
         self.move_labels.append(label)
         self.move_pairs.append(pair)
         self.rules_met |= self.rules[label]

@@ -95,15 +95,19 @@ class Graph(Struct):
         """Add the row of a state."""
         raise NotImplementedError
 
+    def prepare(self, state: int) -> None:
+        """Start reading what the states soon after this one will need for their expansion."""
+
     def edges(self, state: int) -> range:
         if self.rows.row[state] < 0:
             self.expand(state)
         return self.rows.edges(state)
 
     def explore(self, most: int) -> bool:
-        """Expand everything reachable, unless that is more than `most` states. A fresh graph is numbered breadth first."""
+        """Expand all that is reachable, unless that is over `most` states. A fresh graph is numbered breadth first."""
         state = 0
         while state < self.rows.states() <= most:
+            self.prepare(state)
             self.edges(state)
             state += 1
         return state == self.rows.states()

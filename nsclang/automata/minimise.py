@@ -8,18 +8,18 @@ edge is looked at O(log n) times.
 from nsclang.automata.graph import MARKED, Rows
 from nsclang.automata.predecessors import Predecessors
 from nsclang.automata.quotient import quotient
-from nsclang.native import Struct, Vector, call, vector
+from nsclang.native import Struct, call, vector
 
 
 def minimal(rows: Rows, labels: int) -> Rows:
-    """The smallest deterministic graph with the same language and marking, numbered canonically."""
-    return quotient(rows, _equivalence(rows, labels))
-
-
-def _equivalence(rows: Rows, labels: int) -> Vector:
+    """The smallest graph with the same language and marking. It and `rows` are in the form that `quotient` gives."""
     partition = _Partition(rows, labels)
     call(partition.refine)
-    return partition.block
+    if len(partition.first) == rows.states():
+        return rows
+    classes = partition.block
+    del partition
+    return quotient(rows, classes)
 
 
 class _Partition(Struct):
@@ -33,6 +33,8 @@ class _Partition(Struct):
         self.stop = vector("int32", [rows.states()])
         self.picked = vector("int32", [0])
         """For each block, how many states have been moved to its front."""
+        self.alone = vector("int8")
+        """For each state, whether it is known to have a block to itself. Small enough to stay in the cache."""
         self.touched = vector("int32")
         self.splitters = vector("int32", [0])
         self.newest = vector("int64", [-1] * labels)
@@ -46,6 +48,7 @@ class _Partition(Struct):
             self.order.append(state)
             self.place.append(state)
             self.block.append(0)
+            self.alone.append(0)
         for state in range(self.rows.states()):
             if self.rows.flags[state] & MARKED:
                 self.pick(state)
@@ -65,8 +68,13 @@ class _Partition(Struct):
         self.sources.resize(0, 0)
         self.earlier.resize(0, 0)
         for place in range(self.first[splitter], self.stop[splitter]):
+            if place + 8 < self.stop[splitter]:
+                self.incoming.start.prefetch(self.order[place + 8])
+                self.incoming.prefetch(self.order[place + 4])
             for edge in self.incoming.edges(self.order[place]):
                 label, source = self.incoming.label[edge], self.incoming.source[edge]
+                if self.alone[source]:
+                    continue
                 if self.newest[label] < 0:
                     self.present.append(label)
                 self.earlier.append(self.newest[label])
@@ -79,6 +87,7 @@ class _Partition(Struct):
     def pick(self, state: int) -> None:
         block = self.block[state]
         if self.stop[block] - self.first[block] == 1:
+            self.alone[state] = 1
             return
         if self.picked[block] == 0:
             self.touched.append(block)
@@ -102,6 +111,8 @@ class _Partition(Struct):
                 self.stop[block] = first = middle
             for place in range(first, stop):
                 self.block[self.order[place]] = len(self.first)
+            self.alone[self.order[first]] = int(stop - first == 1)
+            self.incoming.start.prefetch(self.order[first])
             self.splitters.append(len(self.first))
             self.first.append(first)
             self.stop.append(stop)

@@ -2,11 +2,14 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
 from nsclang import native
 from nsclang.automata.alphabet import to_automaton
 from nsclang.automata.automaton import Automaton
 from nsclang.automata.graph import UNBOUNDED, Table, rows_of
 from nsclang.automata.minimise import minimal
+from nsclang.automata.quotient import quotient
 from nsclang.automata.subsets import Subsets
 from nsclang.options import Options
 
@@ -32,6 +35,7 @@ def minimise(automaton: Automaton, options: Options | None = None) -> Automaton:
     labels = len(automaton.events)
 
     def job() -> Automaton:
-        return to_automaton(automaton.stage, minimal(rows_of(automaton), labels), automaton.events, list(range(labels)))
+        reachable = quotient(rows_of(automaton), native.vector("int32", np.arange(automaton.states)))
+        return to_automaton(automaton.stage, minimal(reachable, labels), automaton.events, list(range(labels)))
 
     return native.run(job, options, "minimisation")

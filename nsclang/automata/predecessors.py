@@ -16,6 +16,10 @@ class Predecessors(Struct):
     def edges(self, state: int) -> range:
         return range(self.start[state], self.start[state + 1])
 
+    def prefetch(self, state: int) -> None:
+        self.source.prefetch(self.start[state])
+        self.label.prefetch(self.start[state])
+
     def fill(self, rows: Rows) -> None:
         self.start.resize(rows.states() + 1, 0)
         for edge in range(len(rows.target)):

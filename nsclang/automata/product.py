@@ -38,20 +38,31 @@ class Product(Graph):
         self.state_of(_NOW)
 
     def expand(self, state: int) -> None:
+        self.find_moves(state)
+        self.keep_moves(state)
+
+    def find_moves(self, state: int) -> None:
+        """Fill `move_labels` and `words`, without making states of the successors."""
+        self.words.resize(0, 0)
+        self.move_labels.resize(0, 0)
+        if self.rows.flags[state] & ILLEGAL:
+            return
+        self.fault[0] = state
+        for word in range(self.width):
+            self.words.append(self.packed.keys[state * self.width + word])
+        for index in range(len(self.tables.possible)):
+            label = self.tables.possible[index]
+            if self.is_offered(label, _NOW) and self.clocks_allow(label):
+                self.step(label)
+        self.rows.gauge.spend(len(self.tables.possible))
+
+    def is_illegal_move(self, move: int) -> bool:
+        return self.words[(move + 1) * self.width] < 0
+
+    def keep_moves(self, state: int) -> None:
         first = len(self.rows.label)
-        if not self.rows.flags[state] & ILLEGAL:
-            self.fault[0] = state
-            self.words.resize(0, 0)
-            self.move_labels.resize(0, 0)
-            for word in range(self.width):
-                self.words.append(self.packed.keys[state * self.width + word])
-            for index in range(len(self.tables.possible)):
-                label = self.tables.possible[index]
-                if self.is_offered(label, _NOW) and self.clocks_allow(label):
-                    self.step(label)
-            for move in range(len(self.move_labels)):
-                self.rows.add_edge(self.move_labels[move], self.state_of((move + 1) * self.width))
-            self.rows.gauge.spend(len(self.tables.possible))
+        for move in range(len(self.move_labels)):
+            self.rows.add_edge(self.move_labels[move], self.state_of((move + 1) * self.width))
         self.rows.end_row(state, first)
 
     def state_of(self, at: int) -> int:
@@ -66,18 +77,21 @@ class Product(Graph):
     def write(self, at: int, field: int, value: int) -> None:
         self.tables.fields.set(self.words, at, field, value)
 
+    def state_in(self, parties: Lists, party: int, at: int) -> int:
+        return self.words[at + parties.get(party, 0)] >> parties.get(party, 1) & parties.get(party, 2)
+
     def is_offered(self, label: int, at: int) -> bool:
         """Whether every plant that has the event has a transition for it."""
         plants = self.tables.plants
         for party in plants.records(label):
-            entry = self.tables.moves[plants.items[party + 1] + self.read(at, plants.items[party])]
+            entry = self.tables.moves[plants.get(party, 3) + self.state_in(plants, party, at)]
             if entry == NO_MOVE or (entry < NO_MOVE and not self.has_choice(NO_MOVE - 1 - entry, at)):
                 return False
         return True
 
     def has_choice(self, index: int, at: int) -> bool:
         for choice in self.tables.choices.records(index):  # noqa: SIM110 (kernels have no generators)
-            if self.tables.machine.holds(self.tables.choices.items[choice], self.words, at):
+            if self.tables.machine.holds(self.tables.choices.get(choice, 0), self.words, at):
                 return True
         return False
 
@@ -107,13 +121,13 @@ class Product(Graph):
     def move_all(self, parties: Lists, label: int, at: int, are_plants: bool) -> bool:
         """False if one of the parties does not allow the event."""
         for party in parties.records(label):
-            field = parties.items[party]
-            target = self.tables.moves[parties.items[party + 1] + self.read(_NOW, field)]
+            source = self.state_in(parties, party, _NOW)
+            target = self.tables.moves[parties.get(party, 3) + source]
             if target < NO_MOVE:
                 target = self.choose(NO_MOVE - 1 - target, at, are_plants)
             if target == NO_MOVE:
                 return False
-            self.write(at, field, target)
+            self.words[at + parties.get(party, 0)] ^= (source ^ target) << parties.get(party, 1)
         return True
 
     def choose(self, index: int, at: int, is_plant: bool) -> int:
@@ -121,20 +135,20 @@ class Product(Graph):
         choices, updates, machine = self.tables.choices, self.tables.updates, self.tables.machine
         target = NO_MOVE
         for choice in choices.records(index):
-            if machine.holds(choices.items[choice], self.words, _NOW):
+            if machine.holds(choices.get(choice, 0), self.words, _NOW):
                 if target != NO_MOVE:
-                    self.report_overlap.call(choices.items[choice + 2])
-                target, self.fault[1] = choices.items[choice + 1], choices.items[choice + 2]
+                    self.report_overlap.call(choices.get(choice, 2))
+                target, self.fault[1] = choices.get(choice, 1), choices.get(choice, 2)
         if target == NO_MOVE:
             return NO_MOVE
         for update in updates.records(self.fault[1]):
-            value = machine.run(updates.items[update + 1], self.words, _NOW)
-            if not updates.items[update + 2] <= value <= updates.items[update + 3]:
+            value = machine.run(updates.get(update, 1), self.words, _NOW)
+            if not updates.get(update, 2) <= value <= updates.get(update, 3):
                 if is_plant:
                     self.fault[2], self.fault[3] = update, value
                     self.report_range.call(0)
                 return NO_MOVE
-            self.write(at, updates.items[update], value)
+            self.write(at, updates.get(update, 0), value)
         return target
 
     def move_clocks(self, label: int, at: int) -> None:
@@ -146,7 +160,7 @@ class Product(Graph):
                 if ticks < max(tables.lower[event], tables.upper[event]) and self.is_offered(event, _NOW):
                     self.write(at, tables.clock[event], ticks + 1)
         for record in tables.disturbed.records(label):
-            event = tables.disturbed.items[record]
+            event = tables.disturbed.get(record, 0)
             if event == label or not self.is_offered(event, at):
                 self.write(at, tables.clock[event], 0)
 
@@ -163,9 +177,9 @@ class Product(Graph):
     def is_marked(self, at: int) -> bool:
         marking = self.tables.marking
         for record in marking.records(0):
-            if not self.tables.marks[marking.items[record + 1] + self.read(at, marking.items[record])]:
+            if not self.tables.marks[marking.get(record, 1) + self.read(at, marking.get(record, 0))]:
                 return False
-            if not self.tables.machine.holds(marking.items[record + 2], self.words, at):
+            if not self.tables.machine.holds(marking.get(record, 2), self.words, at):
                 return False
         return True
 
@@ -177,7 +191,7 @@ class Product(Graph):
 
 
 class _Faults:
-    """Mistakes in a model that show only when it runs. Holds no product, so that one is freed as soon as it is dropped."""
+    """Mistakes in a model that show only when it runs. Does not hold the product, which can then be freed at once."""
 
     def __init__(self, product: Product, alphabet: Alphabet) -> None:
         self._rows, self._tables, self._fault, self._alphabet = product.rows, product.tables, product.fault, alphabet

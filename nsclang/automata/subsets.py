@@ -30,6 +30,7 @@ class Subsets(Graph, Generic[Inner]):
         self.stamp = vector("int32")
         """For each inner state, the `round` in which it was last drafted."""
         self.round = 0
+        self.draft_hash = 0
 
         self.newest = vector("int64", [-1] * labels)
         """For each label, the head of its chain through `seeds` and `earlier`."""
@@ -60,6 +61,13 @@ class Subsets(Graph, Generic[Inner]):
             size -= half
         return low
 
+    def prefetch_members(self, state: int) -> None:
+        """Start all the reads that a pass over the members' rows will need, so that their waits overlap."""
+        for position in self.positions(state):
+            self.inner.rows.row.prefetch(self.members[position])
+        for position in self.positions(state):
+            self.inner.rows.prefetch(self.members[position])
+
     def expand(self, state: int) -> None:
         for position in self.positions(state):
             for edge in self.inner.rows.edges(self.members[position]):
@@ -79,7 +87,7 @@ class Subsets(Graph, Generic[Inner]):
         self.earlier.append(self.newest[label])
         self.newest[label] = len(self.seeds)
         self.seeds.append(target)
-        self.inner.rows.row.prefetch(target)
+        self.stamp.prefetch(target)
 
     def reap(self, label: int) -> int:
         """The set that all the seeds of a label lead to."""
@@ -99,6 +107,7 @@ class Subsets(Graph, Generic[Inner]):
     def new_draft(self) -> None:
         self.round += 1
         self.draft.resize(0, 0)
+        self.draft_hash = 0
 
     def include(self, member: int) -> None:
         if member >= len(self.stamp):
@@ -106,35 +115,38 @@ class Subsets(Graph, Generic[Inner]):
         if self.stamp[member] != self.round:
             self.stamp[member] = self.round
             self.draft.append(member)
-            self.inner.rows.prefetch(member)
+            self.draft_hash ^= mix(member + 1)
 
     def close(self) -> int:
         """Close the draft under the hidden labels, and return its state."""
-        index = 0
-        while index < len(self.draft):
-            for edge in self.inner.edges(self.draft[index]):
-                if self.hidden[self.inner.rows.label[edge]]:
-                    self.include(self.inner.rows.target[edge])
-            index += 1
-        self.rows.gauge.spend(index * 4)
-        return self.intern()
+        self.rows.gauge.spend(len(self.draft) * 4)
+        place = self.look_up()
+        if self.table.number(place) < 0:  # A draft that equals a known set is closed already, as most are.
+            seeds = len(self.draft)
+            for index in range(seeds):
+                self.inner.rows.row.prefetch(self.draft[index])
+            for index in range(seeds):
+                self.inner.rows.prefetch(self.draft[index])
+            index = 0
+            while index < len(self.draft):
+                for edge in self.inner.edges(self.draft[index]):
+                    if self.hidden[self.inner.rows.label[edge]]:
+                        self.include(self.inner.rows.target[edge])
+                index += 1
+            if len(self.draft) > seeds:
+                place = self.look_up()
+        if self.table.number(place) >= 0:
+            return self.table.number(place)
+        self.store_draft()
+        return self.table.fill(mix(self.draft_hash), place)
 
-    def intern(self) -> int:
-        """The hash ignores order and the stamps decide equality, so only a new set has to be sorted."""
-        code = 0
-        for index in range(len(self.draft)):
-            code ^= mix(self.draft[index] + 1)
-        code = mix(code)
-        place = self.table.home(code)
-        while True:
-            place = self.table.seek(code, place)
-            state = self.table.number(place)
-            if state < 0:
-                self.store_draft()
-                return self.table.fill(code, place)
-            if self.is_draft(state):
-                return state
-            place += 1
+    def look_up(self) -> int:
+        """The draft's slot. The hash ignores order and the stamps decide equality, so only a new set is sorted."""
+        code = mix(self.draft_hash)
+        place = self.table.seek(code, self.table.home(code))
+        while self.table.number(place) >= 0 and not self.is_draft(self.table.number(place)):
+            place = self.table.seek(code, place + 1)
+        return place
 
     def is_draft(self, state: int) -> bool:
         if len(self.positions(state)) != len(self.draft):

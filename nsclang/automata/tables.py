@@ -17,16 +17,18 @@ NO_CLOCK = -1
 
 
 class Lists(Struct):
-    """A list of lists of records, each record being `width` integers."""
+    """A list of lists of records, each of up to four integers."""
 
-    def __init__(self, lists: Sequence[Sequence[tuple[int, ...]]], width: int) -> None:
-        self.width = width
-        self.items = vector("int64", [value for records in lists for record in records for value in record])
-        self.start = vector("int64", [0, *accumulate(len(records) * width for records in lists)])
+    def __init__(self, lists: Sequence[Sequence[tuple[int, ...]]]) -> None:
+        records = [(*record, 0, 0, 0)[:4] for records in lists for record in records]
+        self.items = vector("int64", [value for record in records for value in record])
+        self.start = vector("int64", [0, *accumulate(map(len, lists))])
 
     def records(self, index: int) -> range:
-        """The position in `items` of each record of one list."""
-        return range(self.start[index], self.start[index + 1], self.width)
+        return range(self.start[index], self.start[index + 1])
+
+    def get(self, record: int, column: int) -> int:
+        return self.items[4 * record + column]
 
 
 class Tables(Struct):
@@ -47,14 +49,14 @@ class Tables(Struct):
         plants = [self._lay_out(component, True) for component in model.plants]
         judges = [self._lay_out(component, False) for component in requirements]
 
-        self.plants = Lists(self._parties(plants), 2)
-        """For each label, the plants that have it: the field of the plant's state, and its row of `moves`."""
-        self.judges = Lists(self._parties(judges), 2)
+        self.plants = Lists(self._parties(plants))
+        """For each label, the plants that have it: the word, shift and mask of its state, and its row of `moves`."""
+        self.judges = Lists(self._parties(judges))
         """The same for the requirements."""
         self.moves = vector("int32", self._moves)
-        self.choices = Lists(self._choices, 3)
+        self.choices = Lists(self._choices)
         """Transitions with guards or updates: the guard, the target, and a list of `updates`."""
-        self.updates = Lists(self._updates, 4)
+        self.updates = Lists(self._updates)
         """The field, the program, and the lowest and highest value allowed."""
         known = {alphabet.number[name] for plant in plants for name in plant.alphabet}
         self.possible = vector("int64", sorted(known.union(alphabet.ticks)))
@@ -91,9 +93,10 @@ class Tables(Struct):
         for component in components:
             poll()
             row_of = {}
+            place = [self.fields.layout[self._state_field(component) + column] for column in range(3)]
             for name in sorted(component.alphabet):
                 row_of[name] = len(self._moves)
-                parties[self._alphabet.number[name]].append((self._state_field(component), len(self._moves)))
+                parties[self._alphabet.number[name]].append((*place, len(self._moves)))
                 self._moves += [NO_MOVE] * len(component.states)
             cells = defaultdict(list)
             for transition in component.transitions:
@@ -130,7 +133,7 @@ class Tables(Struct):
         self._clock_fields = [(label, field) for label, field in enumerate(fields) if field != NO_CLOCK]
 
         number = self._alphabet.number
-        watchers = defaultdict(set)
+        watchers: dict[str, set[int]] = defaultdict(set)
         for plant in plants:
             watchers[plant.name] |= {number[name] for name in plant.alphabet}
             for transition in plant.transitions:
@@ -141,7 +144,7 @@ class Tables(Struct):
             clocks = {label for label in watchers[plant.name] if fields[label] != NO_CLOCK}
             for name in plant.alphabet:
                 disturbed[number[name]] |= clocks
-        self.disturbed = Lists([[(label,) for label in sorted(labels - {TICK_LABEL})] for labels in disturbed], 1)
+        self.disturbed = Lists([[(label,) for label in sorted(labels - {TICK_LABEL})] for labels in disturbed])
         """For each label, the events with clocks that it may stop being offered."""
 
     def _add_marking(self, components: list[Component]) -> None:
@@ -152,7 +155,7 @@ class Tables(Struct):
                 records.append((self._state_field(component), len(marks), self.machine.assemble(component.marked_when)))
                 marks += [state in component.marked for state in range(len(component.states))]
         self.marks = vector("int8", marks)
-        self.marking = Lists([records], 3)
+        self.marking = Lists([records])
         """For each component that is not always marked: its state's field, its row of `marks`, and `marked when`."""
 
     def initial_state(self) -> Vector:

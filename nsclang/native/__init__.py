@@ -19,7 +19,7 @@ and the fields and methods of other structs. It allocates nothing but by growing
 its own structs and have no other effect.
 """
 
-from nsclang.native.dispatch import call, call_both
+from nsclang.native.dispatch import call, side_by_side
 from nsclang.native.gauge import Gauge
 from nsclang.native.session import forced, plain, poll, run, stage
 from nsclang.native.struct import Hook, Struct, mix
@@ -31,12 +31,12 @@ __all__ = [
     "Struct",
     "Vector",
     "call",
-    "call_both",
     "forced",
     "mix",
     "plain",
     "poll",
     "run",
+    "side_by_side",
     "stage",
     "vector",
 ]

@@ -1,8 +1,9 @@
 """Calling a kernel from Python."""
 
 import contextvars
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec, TypeVar, cast
 
 from nsclang.native.session import current
@@ -31,26 +32,36 @@ def call(kernel: Callable[P, T], *args: P.args, **_: P.kwargs) -> T:
         frame.write_back()
 
 
-def call_both(first: Callable[[], None], second: Callable[[], None]) -> None:
-    """Do two pieces of work, on two cores if the job is compiled. Neither may change what the other uses."""
+def side_by_side(tasks: Sequence[Callable[[], T]]) -> list[T]:
+    """The tasks' results. A compiled job gives each a thread, so none may change what another uses."""
     session = current()
-    if not session.compiled:
-        first()
-        second()
-        return
+    if not session.compiled or len(tasks) < 2 or os.environ.get("NSCLANG_THREADS") == "1":
+        return [task() for task in tasks]
+    results: dict[int, T] = {}
     failures: list[BaseException] = []
 
-    def guarded(work: Callable[[], None]) -> None:
+    def guarded(work: Callable[..., object], *args: object) -> None:
         try:
-            work()
+            work(*args)
         except BaseException as failure:
             failures.append(failure)
             session.cancelled = True
 
-    thread = threading.Thread(target=contextvars.copy_context().run, args=(guarded, second))
-    thread.start()
-    guarded(first)
-    while thread.is_alive():
-        guarded(lambda: thread.join(0.1))
+    def do(index: int) -> None:
+        results[index] = tasks[index]()
+
+    threads = []
+    for index in range(1, len(tasks)):
+        thread = threading.Thread(target=contextvars.copy_context().run, args=(guarded, do, index))
+        try:
+            thread.start()
+            threads.append(thread)
+        except RuntimeError:  # The system has no thread to spare.
+            guarded(do, index)
+    guarded(do, 0)
+    for thread in threads:
+        while thread.is_alive():  # Even after Ctrl-C: the thread uses memory that is about to be freed.
+            guarded(thread.join, 0.1)
     if failures:
         raise failures[0]
+    return [results[index] for index in range(len(tasks))]

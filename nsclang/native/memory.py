@@ -38,7 +38,7 @@ class Account:
     def measure(self, size: int = 0) -> None:
         used = resident()
         if self._limit is None:
-            self._limit = used + int(_FREE_SHARE * _available())
+            self._limit = used + int(_FREE_SHARE * available())
         if self._baseline is None:
             self._baseline = max(0, used - self._claimed)
         # Claimed memory that has not been touched yet is not resident, but may become so at any moment.
@@ -63,7 +63,8 @@ def peak() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def _available() -> int:
+def available() -> int:
+    """What the machine, or the container, has free."""
     import psutil
 
     return min([int(psutil.virtual_memory().available), *(max(0, cap - resident()) for cap in _container_caps())])

@@ -79,6 +79,7 @@ class PlainVector(array.array):  # type: ignore[type-arg]
 
 
 _realloc = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(("PyMem_RawRealloc", ctypes.pythonapi))
+_free = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("PyMem_RawFree", ctypes.pythonapi))
 _LARGE = 4 << 20
 
 
@@ -94,9 +95,7 @@ class MachineVector:
         self.header[SIZE] = len(values)
         self._view()[:] = values
 
-    def __del__(
-        self, free: Any = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("PyMem_RawFree", ctypes.pythonapi))
-    ) -> None:
+    def __del__(self, free: Any = _free) -> None:
         data, _, capacity, _ = self.header
         free(data)
         self._session.memory.release(capacity * self._itemsize)
@@ -122,7 +121,7 @@ class MachineVector:
     def _view(self) -> NDArray[Any]:
         """Valid only until the vector grows or goes."""
         block = (ctypes.c_char * (len(self) * self._itemsize)).from_address(self.header[DATA])
-        return np.frombuffer(block, dtype=self.element)
+        return np.frombuffer(memoryview(block), dtype=self.element)
 
     def __len__(self) -> int:
         return int(self.header[SIZE])

@@ -18,7 +18,7 @@ class Stepper:
     def __init__(self, model: Model, options: Options | None = None) -> None:
         self.model = native.run(lambda: survey(model, effort=0).model, options, "capacities")
         """With its capacities filled in."""
-        with native.plain():
+        with native.plain(options):
             self._system = System(self.model)
         self.labels = self._system.alphabet.labels
 

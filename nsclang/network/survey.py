@@ -11,6 +11,7 @@ from nsclang.diagnostics.types import Diagnostic, Note
 from nsclang.errors import InputError
 from nsclang.model.flat import Channel, Model
 from nsclang.native import Struct, call, stage, vector
+from nsclang.native.session import current
 from nsclang.network.capacity import Stretches
 
 THOROUGH = 1_000_000
@@ -25,6 +26,12 @@ class Survey:
     warnings: tuple[Diagnostic, ...] = ()
 
 
+def affordable_states(model: Model, effort: int) -> int:
+    """How far to explore for something optional, which must never be what runs into the limit on states."""
+    labels = len(model.events) + 1
+    return min(effort // labels, (current().options.max_states or UNBOUNDED) - labels)
+
+
 def survey(model: Model, effort: int, want_capacities: bool = True) -> Survey:
     """A plant beyond `effort` is explored to its end only for a default capacity."""
     network = model.network
@@ -37,8 +44,7 @@ def survey(model: Model, effort: int, want_capacities: bool = True) -> Survey:
     with stage("plant") as counts:
         alphabet = Alphabet(model)
         plant = Product(model, alphabet, ())
-        plant.rows.gauge.limit = plant.rows.gauge.limit if needed else UNBOUNDED
-        complete = call(plant.explore, UNBOUNDED if needed else effort // (len(model.events) + 1))
+        complete = call(plant.explore, UNBOUNDED if needed else affordable_states(model, effort))
         counts["states"] = plant.rows.states()
         if not complete:
             return Survey(model)
@@ -73,9 +79,7 @@ class _Sizer:
             )
             demand, hint = "any number", "give an event of the loop a lower bound, such as `after 1..`"
         if channel.capacity is None:
-            message = (
-                f"the {name} channel needs a capacity, since there is no bound on what the plant can do in one tick"
-            )
+            message = f"the {name} channel needs a capacity, as the plant can do any number of events in a tick"
             hint = f"add `capacity N;` to `channel {name}`, or {hint}"
             raise InputError(Diagnostic(Code.UNBOUNDED_CAPACITY, message, channel.span, hint, notes))
         message = f"the {name} channel can lose messages: it holds {channel.capacity}, and the plant can need {demand}"

@@ -14,7 +14,7 @@ class System:
         self.model = model
         self.alphabet = Alphabet(model)
         self.plant = Product(model, self.alphabet, model.requirements)
-        self.networked = model.network and networked.networked_plant(self.plant, self.alphabet, model.network)
+        self.networked = networked.networked_plant(self.plant, self.alphabet, model.network) if model.network else None
         self.graph: Graph = self.networked or self.plant
 
     def describe(self, state: int) -> str:

@@ -21,7 +21,7 @@ def solve_locally(
     tasks: Sequence[Task], options: Options, jobs: int | None = None
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Outcomes as they come. Workers share the memory, and a point that outgrows its share comes again, tried alone."""
-    total = options.max_memory or int(_FREE_SHARE * memory._available())
+    total = options.max_memory or int(_FREE_SHARE * memory.available())
     workers = max(1, min(jobs or min(_cores(), total // _LEAST_SHARE), len(tasks)))
     models, again = dict(tasks), []
     for number, outcome in _in_parallel(tasks, replace(options, max_memory=total // workers), workers):

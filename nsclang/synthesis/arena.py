@@ -66,7 +66,7 @@ class Arena(Struct):
         return self.has_move(state, TICKS) if goal == TICK else self.can_rest(state)
 
     def drop_unable_to_reach(self, goal: int) -> bool:
-        """A rest must be reached by preempting moves alone, the other goals by any. Returns whether anything changed."""
+        """A rest must be reached by preempting moves, the other goals by any. Returns whether anything changed."""
         self.reaches.resize(0, 0)
         for state in range(self.rows.states()):
             self.reaches.append(int(self.kept[state] != 0 and self.is_goal(state, goal)))

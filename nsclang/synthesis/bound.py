@@ -10,6 +10,7 @@ This game is bounded in turn by the one without any network.
 
 from nsclang.automata.alphabet import TICK_LABEL
 from nsclang.native import Vector, vector
+from nsclang.network.survey import affordable_states
 from nsclang.network.system import System
 from nsclang.options import Options
 from nsclang.synthesis import conventional
@@ -31,13 +32,10 @@ def _lost_without_network(system: System, options: Options) -> Vector:
     alphabet, network = system.alphabet, system.model.network
     assert network is not None
     forced_on = [] if network.preempts == "all" else alphabet.uncontrollable
-    most = _EFFORT // (len(alphabet.plant_events) + 1)
-    if options.max_states is not None:
-        most = min(most, options.max_states // (len(alphabet.plant_events) + 2))
+    most = affordable_states(system.model, _EFFORT)
     arena = conventional.solve(system, roles(alphabet, forced_on, alphabet.forcible), options, most)
     if arena is None:
         return vector("int8")
-    # A state that was passed over is not kept, and lies behind lost ones: nothing that is won can lead to it.
     return vector("int8", arena.kept.to_numpy() == 0)
 
 

@@ -5,7 +5,7 @@ The supervisor may disable controllable events, and may disable `tick` where it 
 
 from functools import partial
 
-from nsclang.automata.graph import ILLEGAL, UNBOUNDED, Rows
+from nsclang.automata.graph import UNBOUNDED, Rows
 from nsclang.automata.product import Product
 from nsclang.automata.quotient import quotient
 from nsclang.native import Struct, Vector, call, stage, vector
@@ -43,41 +43,25 @@ def solve(system: System, roles: Vector, options: Options, most: int) -> Arena |
 
 
 class _Frontier(Struct):
-    """Explores the plant, but not beyond a state from which one uncontrollable event is already known to lose."""
+    """Explores a fresh plant, but not beyond a state from which an uncontrollable event breaks a requirement."""
 
     def __init__(self, plant: Product, roles: Vector) -> None:
         self.plant = plant
         self.roles = roles
-        self.hopeful = vector("int8", [1])
-        """Whether a state has been reached and is not known to be lost."""
-        self.seen = vector("int8", [1])
-        self.queue = vector("int32", [0])
+        self.hopeful = vector("int8")
+        """For each state, whether it was expanded."""
 
     def explore(self, most: int) -> bool:
-        rows = self.plant.rows
-        done = 0
-        while done < len(self.queue) <= most:
-            state = self.queue[done]
-            done += 1
-            edges = self.plant.edges(state)
-            self.seen.resize(rows.states(), 0)
-            self.hopeful.resize(rows.states(), 0)
-            if self.is_doomed(state):
-                self.hopeful[state] = 0
-                continue
-            for edge in edges:
-                target = rows.target[edge]
-                if not self.seen[target]:
-                    self.seen[target] = self.hopeful[target] = 1
-                    self.queue.append(target)
-        return done == len(self.queue)
+        while len(self.hopeful) < self.plant.rows.states() <= most:
+            state = len(self.hopeful)
+            self.plant.find_moves(state)
+            self.hopeful.append(int(not self.is_doomed()))
+            if self.hopeful[state]:
+                self.plant.keep_moves(state)
+        return len(self.hopeful) == self.plant.rows.states()
 
-    def is_doomed(self, state: int) -> bool:
-        rows = self.plant.rows
-        for edge in rows.edges(state):
-            target = rows.target[edge]
-            if self.roles[rows.label[edge]] & FORCED_ON and (
-                rows.flags[target] & ILLEGAL or self.seen[target] > self.hopeful[target]
-            ):
+    def is_doomed(self) -> bool:
+        for move in range(len(self.plant.move_labels)):
+            if self.roles[self.plant.move_labels[move]] & FORCED_ON and self.plant.is_illegal_move(move):
                 return True
         return False

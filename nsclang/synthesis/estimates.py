@@ -25,7 +25,9 @@ class Estimates(Subsets[NetworkedPlant], Game):
         self.forcible = bound.game.forcible
         self.first_command = len(alphabet.plant_events) + 1
         self.first_observation = self.first_command + len(alphabet.commands)
-        self.offered = vector("int8", [0] * len(alphabet))
+        self.offered = vector("int64", [0] * self.prospects.width)
+        """The commands that are useful in some member, as `Prospects` has its sets."""
+        self.wanted = vector("int8", [0] * len(alphabet))
 
     def begin_search(self) -> bool:
         """Make the first estimate and `LOST`, unless the bound already shows that no supervisor exists."""
@@ -33,7 +35,7 @@ class Estimates(Subsets[NetworkedPlant], Game):
             return False
         self.singleton(0)
         self.new_draft()
-        self.rows.flags[self.intern()] = ILLEGAL
+        self.rows.flags[self.close()] = ILLEGAL
         return True
 
     def is_hopeless(self, state: int) -> bool:
@@ -48,6 +50,9 @@ class Estimates(Subsets[NetworkedPlant], Game):
     def expand(self, state: int) -> None:
         inner = self.inner.rows
         rests = True
+        for word in range(len(self.offered)):
+            self.offered[word] = 0
+        self.prefetch_members(state)
         for position in self.positions(state):
             member = self.members[position]
             ticks = forces = False
@@ -64,19 +69,18 @@ class Estimates(Subsets[NetworkedPlant], Game):
         first = len(self.rows.label)
         if self.newest[TICK_LABEL] >= 0:
             self.rows.add_edge(TICK_LABEL, self.reap_unless_lost(TICK_LABEL))
-        for label in range(self.first_command, len(self.offered)):
-            if self.offered[label]:
-                self.offered[label] = 0
+        for label in range(self.first_command, self.first_observation):
+            if self.prospects.holds(self.offered, 0, label):
                 self.rows.add_edge(label, _NOT_YET)
-            elif self.newest[label] >= 0:  # An observation changes nothing that the bound knows of.
+        for label in range(self.first_observation, len(self.newest)):
+            if self.newest[label] >= 0:  # An observation changes nothing that the bound knows of.
                 self.rows.add_edge(label, self.reap(label))
         self.rows.end_row(state, first)
         self.clear_seeds()
 
     def offer(self, useful: int) -> None:
-        for command in range(self.first_command, self.first_observation):
-            if self.prospects.holds(useful, command - self.first_command):
-                self.offered[command] = 1
+        for word in range(len(self.offered)):
+            self.offered[word] |= self.prospects.useful[useful + word]
 
     def reap_unless_lost(self, label: int) -> int:
         """The seeds decide: what a state won in the bound leads to by plant events is won there too."""
@@ -93,16 +97,17 @@ class Estimates(Subsets[NetworkedPlant], Game):
         return self.rows.target[edge]
 
     def send_commands(self, state: int) -> None:
+        self.prefetch_members(state)
         for edge in self.rows.edges(state):
-            self.offered[self.rows.label[edge]] = int(self.is_command(self.rows.label[edge]))
+            self.wanted[self.rows.label[edge]] = int(self.is_command(self.rows.label[edge]))
         inner = self.inner.rows
         for position in self.positions(state):
             for edge in inner.edges(self.members[position]):
-                if self.offered[inner.label[edge]]:
+                if self.wanted[inner.label[edge]]:
                     self.sow(inner.label[edge], inner.target[edge])
         for edge in self.rows.edges(state):
             label = self.rows.label[edge]
-            if self.offered[label]:
-                self.offered[label] = 0
+            if self.wanted[label]:
+                self.wanted[label] = 0
                 self.rows.target[edge] = self.reap_unless_lost(label)
         self.clear_seeds()

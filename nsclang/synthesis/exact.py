@@ -14,7 +14,7 @@ from nsclang.options import Options
 from nsclang.synthesis.arena import MARKED_STATE, REST, TICK, Arena
 from nsclang.synthesis.bound import sighted_search
 from nsclang.synthesis.estimates import Estimates
-from nsclang.synthesis.pairs import Pairs
+from nsclang.synthesis.pairs import Pairs, drop_unable_to_reach
 from nsclang.synthesis.roles import roles
 from nsclang.synthesis.search import Search
 
@@ -39,11 +39,9 @@ def synthesise(system: System, options: Options) -> Rows | None:
         arena = Arena(estimates.rows, label_roles, region.reached)
         del region
         call(arena.begin)
-        pairs = Pairs(estimates, arena)
-        conditions = [partial(call, arena.drop_unable_to_reach, REST)]
-        conditions += [partial(call, pairs.drop_unable_to_reach, MARKED_STATE)] * options.nonblocking
-        conditions += [partial(call, pairs.drop_unable_to_reach, TICK)] * options.time_lock_free
-        arena.settle(conditions)
+        goals = [MARKED_STATE] * options.nonblocking + [TICK] * options.time_lock_free
+        searches = [Pairs(estimates, arena, goal) for goal in goals]
+        arena.settle([partial(call, arena.drop_unable_to_reach, REST), partial(drop_unable_to_reach, searches)])
         if not arena.kept[0]:
             return None
         supervisor = quotient(estimates.rows, arena.classes())

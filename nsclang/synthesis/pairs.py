@@ -5,9 +5,12 @@ path-based one for strongly connected components, cut short at the first goal: e
 the current path, and so the goal. A component that closes without a goal has none. Each pair is entered once.
 """
 
+from collections.abc import Sequence
+from functools import partial
+
 from nsclang.automata.alphabet import TICK_LABEL
 from nsclang.automata.graph import MARKED
-from nsclang.native import Struct, vector
+from nsclang.native import Struct, call, side_by_side, vector
 from nsclang.synthesis.arena import MARKED_STATE, Arena
 from nsclang.synthesis.estimates import Estimates
 
@@ -15,10 +18,16 @@ _UNSEEN, _REACHES, _STUCK, _OPEN = range(4)
 """An open pair's mark is `_OPEN` plus its position in `open`."""
 
 
+def drop_unable_to_reach(searches: Sequence["Pairs"]) -> bool:
+    """Drop each estimate with a pair that cannot reach one of the goals, and return whether there was one."""
+    side_by_side([partial(call, search.find_stuck) for search in searches])
+    return sum(call(search.drop_stuck) for search in searches) > 0
+
+
 class Pairs(Struct):
     """A pair is named by its position in `Estimates.members`."""
 
-    def __init__(self, estimates: Estimates, arena: Arena) -> None:
+    def __init__(self, estimates: Estimates, arena: Arena, goal: int) -> None:
         self.estimates = estimates
         self.arena = arena
         self.mark = vector("int32")
@@ -27,19 +36,21 @@ class Pairs(Struct):
         """The mark of the first pair of each component on the path."""
         self.path = vector("int64")
         """For each step: the estimate, the pair, and the next edge of Π to try."""
-        self.goal = MARKED_STATE
-
-    def drop_unable_to_reach(self, goal: int) -> bool:
-        """Drop each estimate with a pair that cannot reach the goal, and return whether there was one."""
         self.goal = goal
+        self.stuck = vector("int32")
+
+    def find_stuck(self) -> None:
         self.mark.resize(0, 0)
         self.mark.resize(len(self.estimates.members), _UNSEEN)
-        changed = False
         for estimate in range(self.estimates.rows.states()):
             if self.arena.kept[estimate] and not self.all_reach(estimate):
-                self.arena.drop(estimate)
-                self.arena.propagate()
-                changed = True
+                self.stuck.append(estimate)
+
+    def drop_stuck(self) -> bool:
+        changed = len(self.stuck) > 0
+        while len(self.stuck):
+            self.arena.drop(self.stuck.pop())
+        self.arena.propagate()
         return changed
 
     def all_reach(self, estimate: int) -> bool:

@@ -11,7 +11,7 @@ command were at hand, which finds fewer commands pointless but never one too man
 from nsclang.automata.alphabet import TICK_LABEL, Alphabet
 from nsclang.automata.graph import Rows
 from nsclang.model.flat import Channel
-from nsclang.native import Struct, vector
+from nsclang.native import Struct, Vector, vector
 from nsclang.network.networked import CommandedPlant
 
 _BITS = 62
@@ -49,10 +49,11 @@ class Prospects(Struct):
         """A set for each state of `commanded`; its first word is -1 until it is known."""
 
     def is_useful(self, state: int, command: int) -> bool:
-        return self.holds(self.useful_at(state), self.bit[command])
+        return self.holds(self.useful, self.useful_at(state), command)
 
-    def holds(self, at: int, bit: int) -> bool:
-        return self.useful[at + bit // _BITS] >> bit % _BITS & 1 != 0
+    def holds(self, sets: Vector, at: int, command: int) -> bool:
+        bit = self.bit[command]
+        return sets[at + bit // _BITS] >> bit % _BITS & 1 != 0
 
     def useful_at(self, state: int) -> int:
         """Where the state's set is in `useful`."""

@@ -85,6 +85,9 @@ class Search(Struct, Generic[G]):
         """Make the next presumption about a state, or find it lost."""
         edges = self.game.edges(state)
         label = self.game.rows.label
+        if self.cursor[state] == 0 and self.is_overrun(state):
+            self.lose(state)
+            return
         while self.cursor[state] < len(edges):
             edge = edges.start + self.cursor[state]
             self.cursor[state] += 1
@@ -98,9 +101,19 @@ class Search(Struct, Generic[G]):
         while self.cursor[state] < 2 * len(edges):
             edge = edges.start + self.cursor[state] - len(edges)
             self.cursor[state] += 1
-            if self.roles[label[edge]] & (TICKS | PREEMPTS) and self.rely(~state, self.game.successor(state, edge)):
-                return
+            if self.roles[label[edge]] & (TICKS | PREEMPTS):
+                target = self.game.successor(state, edge)
+                # A command that changes nothing is no answer. Longer circles of commands are rare, and left to `Arena`.
+                if (target != state or self.roles[label[edge]] & TICKS) and self.rely(~state, target):
+                    return
         self.lose(state)
+
+    def is_overrun(self, state: int) -> bool:
+        """Whether a forced move is already known to lose, in which case the others need no search."""
+        for edge in self.game.edges(state):
+            if self.roles[self.game.rows.label[edge]] & FORCED_ON and self.is_lost(self.game.successor(state, edge)):
+                return True
+        return False
 
     def rely(self, watcher: int, target: int) -> bool:
         """Watch a target, unless it is lost."""

@@ -21,17 +21,18 @@ class Inspector(Struct):
         )
         self.occurs = vector("int8", [0] * len(alphabet))
         self.restless = vector("int32", [-1] * loop.right.rows.states())
-        """For each state of the supervisor, the first of the loop in which it withholds a tick that nothing preempts."""
+        """For each state of the supervisor, the first of the loop in which it withholds a tick without cause."""
         self.unsafe = -1
         self.refusing = -1
         self.refused = -1
         """The label that is refused in the state `refusing`."""
 
     def inspect(self) -> None:
-        rows, plant, supervisor = self.loop.rows, self.loop.left.rows, self.loop.right.rows
+        rows, plant = self.loop.rows, self.loop.left.rows
         for state in range(rows.states()):
             if self.unsafe < 0 and rows.flags[state] & ILLEGAL:
                 self.unsafe = state
+            self.loop.prepare(state)
             own = self.loop.right_state(state)
             withheld = forced = False
             kept = rows.edges(state)
@@ -49,19 +50,17 @@ class Inspector(Struct):
                     self.refusing, self.refused = state, label
             if withheld and not forced and self.restless[own] < 0:
                 self.restless[own] = state
-            supervisor.gauge.spend(8)
+            rows.gauge.spend(8)
 
 
 class Reversed(Struct):
-    """Searches a graph backwards along some of its labels."""
+    """The edges of a graph that have one of the `followed` labels, by target."""
 
     def __init__(self, rows: Rows, followed: Vector) -> None:
         self.rows = rows
         self.followed = followed
         self.end = vector("int64")
         self.source = vector("int32")
-        self.reached = vector("int8")
-        self.queue = vector("int32")
 
     def build(self) -> None:
         rows = self.rows
@@ -79,10 +78,16 @@ class Reversed(Struct):
                     self.end[rows.target[edge]] += 1
             rows.gauge.spend(8)
 
-    def restart(self) -> None:
-        self.reached.resize(0, 0)
+
+class Backwards(Struct):
+    """One search from a set of goals."""
+
+    def __init__(self, graph: Reversed) -> None:
+        self.graph = graph
+        self.rows = graph.rows
+        self.reached = vector("int8")
         self.reached.resize(self.rows.states(), 0)
-        self.queue.resize(0, 0)
+        self.queue = vector("int32")
 
     def reach(self, state: int) -> None:
         if not self.reached[state]:
@@ -90,11 +95,15 @@ class Reversed(Struct):
             self.queue.append(state)
 
     def spread(self) -> int:
+        graph = self.graph
         done = 0
         while done < len(self.queue) < self.rows.states():
             state = self.queue[done]
-            for edge in range(self.end[state - 1] if state else 0, self.end[state]):
-                self.reach(self.source[edge])
+            if done + 8 < len(self.queue):
+                graph.end.prefetch(self.queue[done + 8])
+                graph.source.prefetch(graph.end[self.queue[done + 4]])
+            for edge in range(graph.end[state - 1] if state else 0, graph.end[state]):
+                self.reach(graph.source[edge])
             done += 1
             self.rows.gauge.spend(8)
         for state in range(self.rows.states()):
@@ -103,14 +112,12 @@ class Reversed(Struct):
         return -1
 
     def first_blocking(self) -> int:
-        self.restart()
         for state in range(self.rows.states()):
             if self.rows.flags[state] & MARKED:
                 self.reach(state)
         return self.spread()
 
     def first_time_lock(self) -> int:
-        self.restart()
         for state in range(self.rows.states()):
             if self.rows.find(state, TICK_LABEL) >= 0:
                 self.reach(state)
@@ -118,7 +125,6 @@ class Reversed(Struct):
 
     def first_without_response(self, restless: Vector) -> int:
         """On the supervisor, along its forcible commands. The result is a state of the loop, taken from `restless`."""
-        self.restart()
         for state in range(self.rows.states()):
             if restless[state] < 0:
                 self.reach(state)

@@ -1,50 +1,27 @@
 """From a supervisor to its verdict."""
 
+from collections.abc import Callable
+from functools import partial
+
 from nsclang.automata.graph import UNBOUNDED, Rows, Table
 from nsclang.automata.subsets import Subsets
-from nsclang.native import call, stage, vector
+from nsclang.native import call, side_by_side, stage, vector
 from nsclang.network.closed_loop import Loop, close_loop
 from nsclang.network.system import System
 from nsclang.options import Options
 from nsclang.results import Failure, Property, Verdict
-from nsclang.verify.properties import Inspector, Reversed, Tracer
+from nsclang.verify.properties import Backwards, Inspector, Reversed, Tracer
 
 
 def judge(system: System, supervisor: Rows, options: Options) -> Verdict:
-    alphabet, timed = system.alphabet, system.model.timed
+    alphabet = system.alphabet
     with stage("verification") as counts:
         loop = close_loop(system, supervisor)
         counts["states"] = loop.rows.states()
-        inspector = _inspect(system, loop)
-        outcomes: dict[Property, Failure | None] = {}
-
-        message = "a requirement is broken"
-        outcomes["safe"] = _failure(system, loop, "safe", inspector.unsafe, message)
-        refused = alphabet.labels[inspector.refused].name
-        if system.networked:
-            message = f"{refused} can arrive, and the supervisor does not accept it"
-            outcomes["accepts observations"] = _failure(
-                system, loop, "accepts observations", inspector.refusing, message
-            )
-            outcomes["controllable"] = _response_failure(system, loop, inspector)
-        else:
-            message = f"the supervisor disables {refused}, which is uncontrollable"
-            failures = [
-                _failure(system, loop, "controllable", inspector.refusing, message),
-                _stall(system, loop, inspector),
-            ]
-            outcomes["controllable"] = min(filter(None, failures), key=lambda failure: len(failure.trace), default=None)
-
-        if options.nonblocking or (options.time_lock_free and timed):
-            backwards = Reversed(loop.rows, vector("int8", [1] * len(alphabet)))
-            call(backwards.build)
-            if options.nonblocking:
-                message = "no marked state can be reached"
-                outcomes["nonblocking"] = _failure(system, loop, "nonblocking", call(backwards.first_blocking), message)
-            if options.time_lock_free and timed:
-                state, message = call(backwards.first_time_lock), "no tick can ever follow"
-                outcomes["time-lock free"] = _failure(system, loop, "time-lock free", state, message)
-
+        inspector = _inspector(system, loop)
+        backwards = Reversed(loop.rows, vector("int8", [1] * len(alphabet)))
+        side_by_side([partial(call, inspector.inspect), partial(call, backwards.build)])
+        outcomes = _local_properties(system, loop, inspector) | _goals(system, loop, backwards, options)
         in_plant = {name for plant in system.model.plants for name in plant.alphabet}
         unused = alphabet.names(label for label in alphabet.controllable if not inspector.occurs[label])
         return Verdict(
@@ -56,11 +33,37 @@ def judge(system: System, supervisor: Rows, options: Options) -> Verdict:
         )
 
 
-def _inspect(system: System, loop: Loop) -> Inspector:
+def _local_properties(system: System, loop: Loop, inspector: Inspector) -> dict[Property, Failure | None]:
+    unsafe = _failure(system, loop, "safe", inspector.unsafe, "a requirement is broken")
+    refused = system.alphabet.labels[inspector.refused].name
+    if system.networked:
+        message = f"{refused} can arrive, and the supervisor does not accept it"
+        return {
+            "safe": unsafe,
+            "accepts observations": _failure(system, loop, "accepts observations", inspector.refusing, message),
+            "controllable": _response_failure(system, loop, inspector),
+        }
+    message = f"the supervisor disables {refused}, which is uncontrollable"
+    failures = [_failure(system, loop, "controllable", inspector.refusing, message), _stall(system, loop, inspector)]
+    return {"safe": unsafe, "controllable": min(filter(None, failures), key=lambda f: len(f.trace), default=None)}
+
+
+def _goals(system: System, loop: Loop, backwards: Reversed, options: Options) -> dict[Property, Failure | None]:
+    searches: dict[Property, tuple[Callable[[], int], str]] = {}
+    if options.nonblocking:
+        searches["nonblocking"] = Backwards(backwards).first_blocking, "no marked state can be reached"
+    if options.time_lock_free and system.model.timed:
+        searches["time-lock free"] = Backwards(backwards).first_time_lock, "no tick can ever follow"
+    states = side_by_side([partial(call, search) for search, _ in searches.values()])
+    return {
+        goal: _failure(system, loop, goal, state, message)
+        for (goal, (_, message)), state in zip(searches.items(), states, strict=True)
+    }
+
+
+def _inspector(system: System, loop: Loop) -> Inspector:
     alphabet = system.alphabet
-    inspector = Inspector(loop, alphabet, alphabet.observations if system.networked else alphabet.uncontrollable)
-    call(inspector.inspect)
-    return inspector
+    return Inspector(loop, alphabet, alphabet.observations if system.networked else alphabet.uncontrollable)
 
 
 def _stall(system: System, loop: Loop, inspector: Inspector) -> Failure | None:
@@ -69,7 +72,7 @@ def _stall(system: System, loop: Loop, inspector: Inspector) -> Failure | None:
     urgent = alphabet.forcible.intersection(alphabet.commands)
     commands = Reversed(loop.right.rows, vector("int8", [label in urgent for label in range(len(alphabet))]))
     call(commands.build)
-    state = call(commands.first_without_response, inspector.restless)
+    state = call(Backwards(commands).first_without_response, inspector.restless)
     remedy = "no run of commands brings it to rest" if system.networked else "leaves no forcible event enabled"
     return _failure(system, loop, "controllable", state, f"the supervisor withholds tick, and {remedy}")
 
@@ -85,7 +88,9 @@ def _response_failure(system: System, loop: Loop, inspector: Inspector) -> Failu
     observer.begin()
     call(observer.explore, UNBOUNDED)
     refined = close_loop(system, observer.rows)
-    return _stall(system, refined, _inspect(system, refined))
+    inspector = _inspector(system, refined)
+    call(inspector.inspect)
+    return _stall(system, refined, inspector)
 
 
 def _failure(system: System, loop: Loop, broken: Property, state: int, message: str) -> Failure | None:

@@ -1,0 +1,114 @@
+"""The kernel cache, limits and Ctrl-C, as whole processes meet them."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import nsclang
+from nsclang import native
+
+TINY_KERNEL = """
+import sys
+from nsclang import native
+from nsclang.automata.interning import Words
+with native.forced(True):
+    print(native.run(lambda: native.call(Words().intern, 7)), "numba" in sys.modules)
+"""
+
+
+def start(arguments, **environment):
+    env = {name: value for name, value in os.environ.items() if name != "NSCLANG_KERNELS"} | environment
+    return subprocess.Popen(
+        [sys.executable, *arguments], env=env, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    )
+
+
+def tiny_kernel(cache):
+    return start(["-c", TINY_KERNEL], NSCLANG_CACHE=str(cache))
+
+
+def test_two_first_runs_at_once_fill_the_cache_and_a_damaged_one_is_rebuilt(tmp_path):
+    assert [process.communicate() for process in [tiny_kernel(tmp_path), tiny_kernel(tmp_path)]] == [
+        ("0 True\n", "")
+    ] * 2
+    assert tiny_kernel(tmp_path).communicate() == ("0 False\n", "")
+    for file in tmp_path.iterdir():
+        file.write_bytes(file.read_bytes()[:-9])
+    assert tiny_kernel(tmp_path).communicate() == ("0 True\n", "")
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
+    (tmp_path / "file").touch()
+    assert tiny_kernel(tmp_path / "file" / "cache").communicate() == ("0 True\n", "")
+
+
+def test_a_small_model_loads_no_compiler_on_a_first_run(cases, tmp_path):
+    script = (
+        "import sys, nsclang; s = nsclang.synthesise(nsclang.load(sys.argv[1])); nsclang.render(s, 'python');"
+        "print(s.supervisor.states, {'numba', 'llvmlite'} & set(sys.modules))"
+    )
+    process = start(["-c", script, cases / "pedestrian.nsc"], NSCLANG_CACHE=str(tmp_path))
+    assert process.communicate() == ("7 set()\n", "")
+
+
+@pytest.fixture
+def warm(cases):
+    with native.forced(True):
+        nsclang.synthesise(nsclang.load(cases / "line2.nsc"))
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.parametrize(("flag", "value"), [("--max-memory", "200M"), ("--max-states", "50000")])
+def test_a_model_that_is_too_big_ends_with_status_4(cases, tmp_path, flag, value):
+    process = start(["-m", "nsclang", "compile", cases / "line5.nsc", flag, value, "-o", tmp_path / "out.json"])
+    _, errors = process.communicate()
+    assert process.returncode == 4
+    assert "in the stage 'estimates'" in errors
+    assert "shorter delays" in errors
+    assert flag in errors
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
+def test_a_cap_set_by_the_system_ends_with_status_4(cases):
+    script = (
+        "import resource, sys, psutil, llvmlite.binding, nsclang.api, nsclang.cli;"
+        "cap = psutil.Process().memory_info().vms + (150 << 20); resource.setrlimit(resource.RLIMIT_AS, (cap, cap));"
+        "sys.exit(nsclang.cli.main(['compile', sys.argv[1]]))"
+    )
+    process = start(["-c", script, cases / "line5.nsc"])
+    _, errors = process.communicate()
+    assert (process.returncode, "the system refused more memory" in errors) == (4, True)
+
+
+@pytest.mark.usefixtures("warm")
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_stops_a_running_kernel(cases):
+    script = """
+import signal, sys, nsclang
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    options = nsclang.Options(progress=lambda stage, n: print(stage, n, flush=True))
+    nsclang.synthesise(nsclang.load(sys.argv[1]), options)
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+    process = start(["-c", script, cases / "line5.nsc"], NSCLANG_KERNELS="on")
+    assert any(line.startswith("estimates ") for line in process.stdout)
+    process.send_signal(signal.SIGINT)
+    later, errors = process.communicate()
+    assert (process.returncode, errors, "fixpoint" in later) == (130, "", False)
+
+
+def test_the_bytes_do_not_depend_on_kernels_or_threads(cases, monkeypatch):
+    model = nsclang.load(cases / "line2.nsc", {"NC": 2, "NO": 2})
+    results = set()
+    for compiled, threads in ((False, "1"), (True, "1"), (True, "2")):
+        monkeypatch.setenv("NSCLANG_THREADS", threads)
+        with native.forced(compiled):
+            results.add(nsclang.render(nsclang.synthesise(model).supervisor, "json"))
+    assert len(results) == 1
