@@ -53,7 +53,7 @@ def networked(model: Model, options: Options = _DEFAULTS) -> Automaton:
             native.call(system.graph.explore, UNBOUNDED)
             return system.alphabet.automaton("networked", system.graph.rows, system.describe)
 
-    return native.run(job, options, _job_name("networked", model, options))
+    return native.run(job, options, "networked")
 
 
 def synthesise(model: Model, options: Options = _DEFAULTS) -> Synthesis:
@@ -73,7 +73,7 @@ def synthesise(model: Model, options: Options = _DEFAULTS) -> Synthesis:
         warnings = surveyed.warnings + _uselessness(model, verdict)
         return Synthesis(surveyed.model, options, automaton, verdict, warnings, tuple(current().statistics))
 
-    synthesis = native.run(job, options, _job_name("synthesis", model, options))
+    synthesis = native.run(job, options, "synthesis")
     if synthesis is None:
         by_paper = options.method == "paper" and model.network is not None
         raise NoSupervisorError("the paper's method finds no supervisor" if by_paper else "no supervisor exists")
@@ -93,7 +93,7 @@ def verify_supervisor(model: Model, supervisor: Automaton, options: Options = _D
         system = System(survey(model, THOROUGH).model)
         return judge(system, supervisor_rows(system, supervisor), options)
 
-    return native.run(job, options, _job_name("verification", model, _DEFAULTS))
+    return native.run(job, options, "verification")
 
 
 def _minimal_supervisor(system: System, options: Options) -> Rows | None:
@@ -105,10 +105,6 @@ def _minimal_supervisor(system: System, options: Options) -> Rows | None:
         supervisor = minimal(supervisor, len(system.alphabet))
         counts["states"] = supervisor.states()
         return supervisor
-
-
-def _job_name(verb: str, model: Model, options: Options) -> str:
-    return f"{verb} ({options.method if model.network else 'conventional'})"
 
 
 def _refuse_unsupported(model: Model, options: Options) -> None:

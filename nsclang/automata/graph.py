@@ -69,15 +69,18 @@ class Rows(Struct):
 
     def path_to(self, goal: int, origin: int = 0, avoiding: int = -1) -> list[int]:
         """The labels of a shortest path along the edges found so far, if need be `avoiding` a label. Not a kernel."""
+        row, all_labels, targets = self.row.to_numpy().clip(0), self.label.to_numpy(), self.target.to_numpy()
         came_by = {origin: (0, 0)}
         queue = [origin]
         for state in queue:
             if goal in came_by:
                 break
-            for edge in self.edges(state):
-                if self.target[edge] not in came_by and self.label[edge] != avoiding:
-                    came_by[self.target[edge]] = state, self.label[edge]
-                    queue.append(self.target[edge])
+            first, degree = divmod(int(row[state]), 1 << _DEGREE_BITS)
+            edges = slice(first, first + degree)
+            for label, target in zip(all_labels[edges].tolist(), targets[edges].tolist(), strict=True):
+                if target not in came_by and label != avoiding:
+                    came_by[target] = state, label
+                    queue.append(target)
         labels = []
         while goal != origin:
             goal, label = came_by[goal]

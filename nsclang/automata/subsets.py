@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from nsclang.automata.graph import ILLEGAL, MARKED, Graph
 from nsclang.automata.interning import Slots
 from nsclang.native import call, mix, vector
@@ -19,7 +21,7 @@ class Subsets(Graph, Generic[Inner]):
     def __init__(self, what: str, inner: Inner, labels: int, hidden: Collection[int]) -> None:
         super().__init__(what)
         self.inner = inner
-        self.hidden = vector("int8", [label in hidden for label in range(labels)])
+        self.hidden = vector("int8", np.isin(np.arange(labels), list(hidden)))
         self.table = Slots()
         self.members = vector("int32")
         """Every set's members in ascending order, one set after another."""

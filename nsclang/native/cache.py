@@ -29,7 +29,7 @@ def folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache") / "nsclang"
 
 
-def key(description: str, sources: frozenset[Path] = frozenset()) -> str:
+def key(description: str, sources: frozenset[Path]) -> str:
     """A file name that changes with the description, with any source of the engine, and with the given sources."""
     digest = hashlib.sha256(_engine_digest() + description.encode())
     for path in sorted(sources):
@@ -49,16 +49,6 @@ def store(name: str, content: bytes) -> None:
     with suppress(OSError, InputError):
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         write_atomically(folder() / name, hashlib.sha256(content).digest() + content)
-
-
-def has_run(job: str) -> bool:
-    """Whether a job of this name has been through its compiled kernels, which are then likely to be here."""
-    return load(key(job)) is not None
-
-
-def note_run(job: str) -> None:
-    if not has_run(job):
-        store(key(job), b"")
 
 
 @cache

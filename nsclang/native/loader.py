@@ -46,7 +46,7 @@ def _load(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> Entry:
     symbol = f"nsclang_{name}"
     code = cache.load(name)
     if code is None:
-        current().report("compiling kernels, needed only once", 0)
+        current().before_compiling()
         from nsclang.native.compiler import object_code
 
         code = object_code(function, shapes, symbol, _target_machine())

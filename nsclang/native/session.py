@@ -1,14 +1,15 @@
 """One attempt at a job: plain or compiled, with its limits, its progress and its statistics."""
 
 import os
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
 from nsclang.errors import LimitError
-from nsclang.native import cache, memory
+from nsclang.native import memory
 from nsclang.options import Options
 from nsclang.results import StageStatistics
 
@@ -18,6 +19,8 @@ _PATIENCE = 0.08
 """Seconds of plain Python after which loading cached machine code is the better bet."""
 _PATIENCE_UNCACHED = 4.0
 """The same, when the machine code has yet to be compiled."""
+_PATIENCE_CACHED = 0.5
+"""A job that has run this long on machine code is not small, so the kernels that it lacks are worth compiling."""
 _REPORT_INTERVAL = 0.2
 
 _ADVICE = (
@@ -29,12 +32,12 @@ _current: ContextVar["Session"] = ContextVar("session")
 _forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 
 
-class _TooLongForPythonError(Exception):
-    pass
+class _WrongModeError(Exception):
+    """The job is better started again in the other mode."""
 
 
 class Session:
-    def __init__(self, name: str, options: Options, started: float, compiled: bool, may_switch: bool) -> None:
+    def __init__(self, name: str, options: Options, started: float, compiled: bool, patience: float | None) -> None:
         self.options = options
         self.compiled = compiled
         self.memory = memory.Account(options.max_memory)
@@ -43,11 +46,21 @@ class Session:
         self.sizes: dict[str, int] = {}
         """The latest size of each graph that has grown in this stage."""
         self.cancelled = False
-        self._name = name
         self._started = started
         self._reported = started
-        self._may_switch = may_switch
-        self._cached: bool | None = None
+        self._patience = patience
+        self._thread = threading.current_thread()
+        self._first_moment = time.thread_time()
+
+    def _is_past_patience(self) -> bool:
+        return self._patience is not None and time.thread_time() - self._first_moment > self._patience
+
+    def before_compiling(self) -> None:
+        """A job that may yet turn out small goes back to plain Python instead of waiting for Numba."""
+        if self._patience is not None and threading.current_thread() is self._thread and not self._is_past_patience():
+            raise _WrongModeError
+        self._patience = None
+        self.report("compiling kernels, needed only once", 0)
 
     def poll(self) -> None:
         """Enforce the limits and show progress. Ctrl-C takes effect here too, simply because Python is running."""
@@ -57,11 +70,8 @@ class Session:
         elapsed = now - self._started
         if self.options.max_seconds is not None and elapsed > self.options.max_seconds:
             raise self.limit_error(f"the limit of {self.options.max_seconds:g} s was reached", "--max-time")
-        if self._may_switch and elapsed > _PATIENCE:
-            if self._cached is None:
-                self._cached = cache.has_run(self._name)
-            if self._cached or elapsed > _PATIENCE_UNCACHED:
-                raise _TooLongForPythonError
+        if not self.compiled and self._is_past_patience():
+            raise _WrongModeError
         if now - self._reported > _REPORT_INTERVAL:
             self._reported = now
             self.memory.measure()
@@ -113,7 +123,7 @@ def forced(compiled: bool) -> Iterator[None]:
 @contextmanager
 def plain(options: Options | None = None) -> Iterator[None]:
     """Work that stays in plain Python, even within a compiled job. Its structs can still be used afterwards."""
-    token = _current.set(Session("analysis", options or Options(), time.monotonic(), compiled=False, may_switch=False))
+    token = _current.set(Session("analysis", options or Options(), time.monotonic(), compiled=False, patience=None))
     try:
         yield
     finally:
@@ -121,7 +131,7 @@ def plain(options: Options | None = None) -> Iterator[None]:
 
 
 def run(job: Callable[[], T], options: Options | None = None, name: str = "analysis") -> T:
-    """Run a job within its limits. Jobs of one `name` should need the same kernels. A job within a job just runs."""
+    """Run a job within its limits. `name` stands in messages until a stage begins. A job within a job just runs."""
     if _current.get(None) is not None:
         return job()
     options = options or Options()
@@ -129,14 +139,11 @@ def run(job: Callable[[], T], options: Options | None = None, name: str = "analy
     choice = _forced.get()
     if choice is None:
         choice = {"on": True, "off": False}.get(os.environ.get("NSCLANG_KERNELS", ""))
-    if not choice:
-        try:
-            return _attempt(job, Session(name, options, started, compiled=False, may_switch=choice is None))
-        except _TooLongForPythonError:
-            pass
-    result = _attempt(job, Session(name, options, started, compiled=True, may_switch=False))
-    cache.note_run(name)
-    return result
+    if choice is None:
+        for compiled, patience in ((False, _PATIENCE), (True, _PATIENCE_CACHED), (False, _PATIENCE_UNCACHED)):
+            with suppress(_WrongModeError):
+                return _attempt(job, Session(name, options, started, compiled, patience))
+    return _attempt(job, Session(name, options, started, choice is not False, None))
 
 
 def _attempt(job: Callable[[], T], session: Session) -> T:

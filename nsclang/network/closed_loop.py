@@ -80,7 +80,7 @@ def explore(model: Model, supervisor: Automaton, options: Options | None = None)
                 ticking.can.to_numpy().astype(np.bool_)[plant_state],
             )
 
-    return native.run(job, options, f"closed loop {model.network is not None}")
+    return native.run(job, options, "closed loop")
 
 
 class _Ticking(native.Struct):

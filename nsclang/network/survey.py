@@ -92,12 +92,13 @@ def _time_warnings(model: Model, alphabet: Alphabet, plant: Product) -> list[Dia
     if state < 0:
         return []
     trace = " ".join(alphabet.names(plant.rows.path_to(state)))
+    place = f"the run `{trace}`" if trace else "its initial state"
     culprit = next((p for p in model.plants if alphabet.labels[TICK_LABEL].name in p.alphabet), model.plants[0])
     where = plant.describe(state).replace("\n", ", ")
     return [
         Diagnostic(
             Code.TIME_STOPS,
-            f"the plant can stop time: no tick can ever follow {f'the run `{trace}`' if trace else 'its initial state'}",
+            f"the plant can stop time: no tick can ever follow {place}",
             culprit.span,
             "a plant that mentions `tick` needs a transition on it wherever time may pass, and a loop needs an event "
             "whose upper bound is above 0",

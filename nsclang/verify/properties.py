@@ -12,7 +12,7 @@ from nsclang.network.closed_loop import Loop
 class Inspector(Struct):
     """The properties that compare the closed loop with what the plant alone could do."""
 
-    def __init__(self, loop: Loop, alphabet: Alphabet, must_accept: list[int]) -> None:
+    def __init__(self, loop: Loop, alphabet: Alphabet, must_accept: set[int]) -> None:
         self.loop = loop
         labels = range(len(alphabet))
         self.must_accept = vector("int8", [label in must_accept for label in labels])

@@ -63,7 +63,7 @@ def _goals(system: System, loop: Loop, backwards: Reversed, options: Options) ->
 
 def _inspector(system: System, loop: Loop) -> Inspector:
     alphabet = system.alphabet
-    return Inspector(loop, alphabet, alphabet.observations if system.networked else alphabet.uncontrollable)
+    return Inspector(loop, alphabet, set(alphabet.observations if system.networked else alphabet.uncontrollable))
 
 
 def _stall(system: System, loop: Loop, inspector: Inspector) -> Failure | None:

@@ -45,13 +45,14 @@ def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
     assert tiny_kernel(tmp_path / "file" / "cache").communicate() == ("0 True\n", "")
 
 
-def test_a_small_model_loads_no_compiler_on_a_first_run(cases, tmp_path):
+@pytest.mark.parametrize(("name", "states"), [("pedestrian", 7), ("cell_networked", 231)])
+def test_a_small_model_does_not_load_numba_on_a_first_run(cases, tmp_path, name, states):
     script = (
         "import sys, nsclang; s = nsclang.synthesise(nsclang.load(sys.argv[1])); nsclang.render(s, 'python');"
-        "print(s.supervisor.states, {'numba', 'llvmlite'} & set(sys.modules))"
+        "print(s.supervisor.states, 'numba' in sys.modules)"
     )
-    process = start(["-c", script, cases / "pedestrian.nsc"], NSCLANG_CACHE=str(tmp_path))
-    assert process.communicate() == ("7 set()\n", "")
+    process = start(["-c", script, cases / f"{name}.nsc"], NSCLANG_CACHE=str(tmp_path))
+    assert process.communicate() == (f"{states} False\n", "")
 
 
 @pytest.fixture
