@@ -41,6 +41,7 @@ def test_every_event_but_the_accidents_can_occur(path):
     assert declared - occurring == ACCIDENTS.get(path.stem, set())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("path", "constants"), settings(r"Try [^.]*\."))
 def test_the_settings_to_try(path, constants):
     declared, occurring = events_under_supervision(path, constants)
