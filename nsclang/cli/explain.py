@@ -1,7 +1,7 @@
 """`nsc explain`: why no supervisor exists or why a command is withheld, and which changes would help."""
 
 import argparse
-import textwrap
+import time
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from nsclang.cli.destinations import Destinations
 from nsclang.diagnostics.wording import closest, counted, listing
 from nsclang.errors import LimitError, NoSupervisorError, UsageError, VerificationError
 from nsclang.explain.budget import BRIEF, THOROUGH
-from nsclang.explain.prose import WIDTH, Prose
+from nsclang.explain.prose import Prose, filled
 from nsclang.explain.remedies import trials
 from nsclang.explain.story import Narrator, why_no_supervisor
 from nsclang.explain.withheld import Inquiry
@@ -48,7 +48,7 @@ def story(model: Model, options: Options) -> str:
     try:
         prose = _story(model, replace(options, max_seconds=seconds), BRIEF)
     except LimitError as error:
-        return _filled(f"No losing run can be shown: {error}. `nsc explain` searches longer, and tries remedies.")
+        return filled(f"No losing run can be shown: {error}. `nsc explain` searches longer, and tries remedies.")
     return f"{prose}\n\n`nsc explain` tries remedies, and can draw the run."
 
 
@@ -59,18 +59,26 @@ def run(args: argparse.Namespace) -> int:
     steps, tell = trace_options.steps_from(args), destinations.tell
     names = [_move(model, text) for text in args.commands]
     needed: Collection[str] = ()
+    started = time.monotonic()
+
+    def in_time_left() -> Options:
+        limit = options.max_seconds
+        return options if limit is None else replace(options, max_seconds=limit - (time.monotonic() - started))
+
     try:
         synthesis = nsclang.synthesise(model, options)
     except (NoSupervisorError, VerificationError) as error:
         status = error.exit_status
-        tell(f"{trace_options.title_of(model)}: {error}.\n")
+        tell(f"{trace_options.title_of(model)}: {str(error).rstrip('.')}.\n")
+        if steps is not None or names:
+            console.note("note: without a supervisor, no one command can be asked about\n")
         try:
-            prose = _story(model, options, THOROUGH)
+            prose = _story(model, in_time_left(), THOROUGH)
         except LimitError as limit:
             prose = Prose()
             prose.paragraph(f"No losing run can be shown: {limit}.")
     else:
-        status, prose = 0, _inquire(synthesis, steps, names)
+        status, prose = 0, _inquire(replace(synthesis, options=in_time_left()), steps, names)
         asked = [name.removesuffix("!") for name in names]
         needed = [e for e in synthesis.verdict.unused_events if steps is None and (e in asked or not asked)]
     tell(str(prose))
@@ -79,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
     elif destinations.formats:
         console.note("nothing is written, since there is no losing run")
     if args.remedies and (status or needed):
-        _remedies(model, options, needed, tell)
+        _remedies(model, in_time_left(), needed, tell)
     return status
 
 
@@ -133,7 +141,7 @@ def _move(model: Model, text: str) -> str:
 def _remedies(model: Model, options: Options, needed: Collection[str], tell: Callable[[str], None]) -> None:
     aim = f"let {listing(list(needed), 'or')} occur" if needed else "give a supervisor"
     others: dict[str, list[str]] = {"fails": [], "undecided": []}
-    heading = f"\n{_filled(f'Each of these changes, on its own, is confirmed by synthesis to {aim}:')}\n"
+    heading = f"\n{filled(f'Each of these changes, on its own, is confirmed by synthesis to {aim}:')}\n"
     for trial in trials(model, options, needed):
         if trial.outcome != "helps":
             others[trial.outcome].append(trial.title)
@@ -142,11 +150,7 @@ def _remedies(model: Model, options: Options, needed: Collection[str], tell: Cal
         tell(f"{heading}  - {trial.title}: {counted(trial.states, 'state')}{shut_out}")
         heading = ""
     if heading:
-        tell(f"\n{_filled(f'No single change that was tried is confirmed to {aim}.')}")
+        tell(f"\n{filled(f'No single change that was tried is confirmed to {aim}.')}")
     for outcome, title in (("fails", "Tried in vain"), ("undecided", "Too large to decide within the limits")):
         if others[outcome]:
-            tell(f"\n{_filled(f'{title}: ' + '; '.join(others[outcome]) + '.')}")
-
-
-def _filled(text: str) -> str:
-    return textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False)
+            tell(f"\n{filled(f'{title}: ' + '; '.join(others[outcome]) + '.')}")

@@ -6,8 +6,8 @@ from nsclang.errors import LimitError
 from nsclang.native import memory
 from nsclang.options import Options
 
-BRIEF = 2_000_000
-"""For `compile`. A unit is in the order of a microsecond."""
+BRIEF = 6_000_000
+"""For `compile`. A unit is somewhat less than a microsecond."""
 THOROUGH = 100_000_000
 
 _BETWEEN_LOOKS = 50_000

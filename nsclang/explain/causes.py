@@ -57,7 +57,7 @@ class _Teller:
     def _hopeless(self, turn: Turn) -> Iterator[str]:
         run = self.run
         if self.model.network:
-            yield "The network is not the cause: this run is lost from its start even without one."
+            yield "The network is not the cause: no supervisor exists even without one."
         if run.names and self.walker.label[run.names[-1]].kind == "uncontrollable":
             yield f"The supervisor cannot prevent {run.names[-1]}, which is uncontrollable."
         for name in turn.events[:2]:
@@ -108,7 +108,7 @@ class _Teller:
         if overtaken := [m.name for m in waiting if m.ended is None or m.ended > step]:
             text += f" It overtakes {listing(overtaken)}, as the control channel has `order {network.control.order}`."
         yield text
-        awaited = [f"whether {name} will come before {event}, which would make it harmless" for name in turn.awaited]
+        awaited = [f"whether {name} comes before {event}, which would make it harmless" for name in turn.awaited]
         yield self._unknown(command.sent, step, event, f"as it sends {command.name}", *awaited[:1])
 
     def _unknown(self, decision: int, turn: int, event: str, moment: str, *more: str) -> str:
@@ -131,7 +131,8 @@ class _Teller:
                 if event in self.walker.row(run.states[message.ended]):
                     yield f"{event} is not forcible, so {message.name} only permits it, and the plant may let it lapse."
             elif message.due == run.times[-1] and event in helpful and self._loses_race(event):
-                yield f"{message.name} arrives in the same tick as {run.names[-1]} can happen, and loses the race."
+                rival = run.names[-1]
+                yield f"{message.name} arrives in the same tick as the uncontrollable {rival}, which may come first."
 
     def _loses_race(self, event: str) -> bool:
         last = self.walker.label[self.run.names[-1]]

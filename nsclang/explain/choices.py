@@ -1,13 +1,13 @@
 """Why the choices that the supervisor did not make lose too."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 from nsclang.diagnostics.wording import counted, listing
 from nsclang.explain.endings import not_marked
 from nsclang.explain.lines import Fork, Line, Lines, step_at
 from nsclang.explain.prose import Prose
 from nsclang.model.flat import TICK
-from nsclang.traces.states import facts
 
 _MOST_FOLLOWED = 60
 _MOST_SHOWN = 6
@@ -25,23 +25,36 @@ class _Other:
         return self.fork.detour[-1]
 
 
-def tell_choices(prose: Prose, lines: Lines, main: Line, wanted: frozenset[str], sealed: int) -> None:
-    """`wanted` are the moves that a reader would think of first. After the step `sealed`, a choice changes little."""
-    forks = [fork for fork in main.forks if fork.kind in ("answer", "exit")]
-    forks.sort(key=lambda fork: (fork.detour[-1] not in wanted, fork.detour[-1] != TICK, -fork.position))
-    others = [
-        _Other(fork, lines.branch(main, fork), (main.word[: fork.position] + fork.detour[:-1]).count(TICK))
-        for fork in forks[:_MOST_FOLLOWED]
-    ]
+@dataclass(frozen=True)
+class Focus:
+    """Which choices a reader would think of first."""
+
+    wanted: frozenset[str]
+    latest: int
+    """The last tick at which a wanted move could help."""
+    sealed: int
+    """The step after which no choice changes much."""
+
+
+def tell_choices(prose: Prose, lines: Lines, main: Line, focus: Focus) -> None:
+    def tick_of(fork: Fork) -> int:
+        return (main.word[: fork.position] + fork.detour[:-1]).count(TICK)
+
+    def interest(fork: Fork) -> tuple[bool, bool, bool, int]:
+        name = fork.detour[-1]
+        return name in focus.wanted, name == TICK, tick_of(fork) <= focus.latest, fork.position
+
+    forks = sorted((fork for fork in main.forks if fork.kind in ("answer", "exit")), key=interest, reverse=True)
+    others = [_Other(fork, lines.branch(main, fork), tick_of(fork)) for fork in forks[:_MOST_FOLLOWED]]
     for fork in [fork for fork in main.forks if fork.kind == "stay"][:1]:
         _tell_stay(prose, lines.branch(main, fork))
-    telling = next((other for other in others if _is_telling(main, other, wanted)), None)
+    telling = next((other for other in others if _is_telling(main, other, focus)), None)
     if telling:
         _tell_look_alike(prose, main, telling)
 
     groups: dict[tuple[str, str, bool], list[_Other]] = {}
     for other in others:
-        too_late = step_at(main.run, other.fork.position) > sealed and other.line.outcome == main.outcome
+        too_late = step_at(main.run, other.fork.position) > focus.sealed and other.line.outcome == main.outcome
         if other is not telling and not too_late and len(other.line.run) <= 2 * len(main.run) + 20:
             groups.setdefault((other.name, other.line.outcome, len(other.fork.detour) > 1), []).append(other)
     shown = sorted(list(groups.values())[:_MOST_SHOWN], key=lambda group: min(other.tick for other in group))
@@ -60,16 +73,22 @@ def tell_choices(prose: Prose, lines: Lines, main: Line, wanted: frozenset[str],
             f"Repeating {listing(circles, 'or')} gets it no further: that could only stall the clock with endless "
             "commands, which no controller can do."
         )
-    prose.paragraph(" ".join([*closing, *_no_choices(lines, main)]))
+    prose.paragraph(" ".join([*closing, *_no_choices(lines, main, focus.sealed)]))
 
 
 def _action(main: Line, group: list[_Other]) -> str:
     name, walker = group[0].name, main.run.walker
-    ticks = listing([str(tick) for tick in sorted({other.tick for other in group})], "or", most=5)
+    ticks = listing(_stretches(sorted({other.tick for other in group})), "or", most=6)
     if name == TICK:
         return f"just waits at tick {ticks}"
     verb = "sends" if walker.networked else "forces" if group[0].fork.kind == "answer" else "allows"
     return f"{verb} {name}{f' at tick {ticks}' * walker.model.timed}"
+
+
+def _stretches(ticks: list[int]) -> list[str]:
+    """Such as 0..4, 6, 7."""
+    runs = [[tick for _, tick in run] for _, run in groupby(enumerate(ticks), lambda pair: pair[1] - pair[0])]
+    return [text for run in runs for text in ([f"{run[0]}..{run[-1]}"] if len(run) > 3 else map(str, run))]
 
 
 def _tell_stay(prose: Prose, stay: Line) -> None:
@@ -84,43 +103,46 @@ def _tell_stay(prose: Prose, stay: Line) -> None:
     prose.runs.append(run)
 
 
-def _is_telling(main: Line, other: _Other, wanted: frozenset[str]) -> bool:
-    """Whether this choice fails in a run that the supervisor cannot tell from the main one."""
-    if not other.line.look_alike or other.fork.kind != "answer" or (wanted and other.name not in wanted):
+def _is_telling(main: Line, other: _Other, focus: Focus) -> bool:
+    """Whether this is the choice that would have saved the main run, and it fails in one that looks the same."""
+    if other.fork.kind != "answer" or not main.run.walker.networked:
         return False
-    return set(_history(main, other.fork)) != set(_history(other.line, other.fork))
+    if other.name in focus.wanted and other.tick <= focus.latest and other.line.outcome != main.outcome:
+        return True
+    return (other.name in focus.wanted or not focus.wanted) and other.line.look_alike and bool(_contrast(main, other))
 
 
-def _history(line: Line, fork: Fork) -> list[str]:
-    """What the plant has done before a fork, and what the network has lost."""
-    run = line.run.prefix(step_at(line.run, fork.position))
-    events = [f"{name} at tick {run.times[i]}" for i, name in enumerate(run.names) if name in run.walker.hidden]
-    losses = [f"the loss of {m.name} at tick {run.times[m.sent]}" for m in run.messages if m.due is None]
-    return events + losses + [f"state {fact}" for fact in facts(run.walker.model, run.walker.values(run.states[-1]))]
+def _contrast(main: Line, other: _Other) -> str:
+    """How the two runs differ before their fork."""
+
+    def history(line: Line) -> list[str]:
+        run = line.run.prefix(step_at(line.run, other.fork.position))
+        events = [f"{name} at tick {run.times[i]}" for i, name in enumerate(run.names) if name in run.walker.hidden]
+        return events + [f"the loss of {m.name} at tick {run.times[m.sent]}" for m in run.messages if m.due is None]
+
+    here, there = history(main), history(other.line)
+    more, less = [entry for entry in there if entry not in here], [entry for entry in here if entry not in there]
+    parts = [f"has {listing(more, most=3)}"] * bool(more) + [f"lacks {listing(less, most=3)}"] * bool(less)
+    return " and ".join(parts) or "has the events in another order" * (here != there)
 
 
 def _tell_look_alike(prose: Prose, main: Line, other: _Other) -> None:
-    here, there = _history(main, other.fork), _history(other.line, other.fork)
-    only_there = [entry for entry in there if entry not in here and not entry.startswith("state ")]
-    only_here = [entry for entry in here if entry not in there and not entry.startswith("state ")]
-    parts = [f"has {listing(only_there, most=3)}"] * bool(only_there)
-    parts += [f"lacks {listing(only_here, most=3)}"] * bool(only_here)
-    why = f"wait at tick {other.tick}" if other.name == TICK else f"send {other.name} at tick {other.tick}"
+    action = "wait" if other.name == TICK else f"send {other.name}"
+    contrast = _contrast(main, other)
     prose.paragraph(
-        f"Why not {why}? Because up to then the supervisor sees exactly the same in this run, which "
-        f"{' and '.join(parts) or 'has the events in another order'}:"
+        f"Why not {action} at tick {other.tick}? Because up to then the supervisor sees exactly the same in this "
+        f"run{f', which {contrast}' if contrast else ''}:"
     )
     prose.line(other.line)
 
 
-def _no_choices(lines: Lines, main: Line) -> list[str]:
+def _no_choices(lines: Lines, main: Line, sealed: int) -> list[str]:
     """What a reader might take for a choice, where the line's supervisor has to answer the tick."""
     graph, walker = lines.graph, lines.walker
     slow: set[str] = set()
     pointless, estimate = False, 0
-    for name in main.word:
-        fall = lines.game.falls.get(estimate)
-        if fall and fall.reason == "no answer":
+    for position, name in enumerate(main.word):
+        if position in main.answers and step_at(main.run, position) <= sealed:
             offered = [name for name in graph.names(estimate) if name[-1] == "!"]
             slow.update(name for name in offered if name not in graph.preempting)
             pointless |= len(offered) < sum(label.kind == "command" for label in walker.labels)

@@ -41,9 +41,9 @@ class Game:
         self.falls: dict[int, Fall] = {}
         self.goals: list[Goal] = []
         """Those in force so far."""
-        self._all_goals: list[Goal] = ["marked"] if options.nonblocking else []
-        if options.time_lock_free and self.walker.model.timed:
-            self._all_goals.append("tick")
+        self._all_goals: list[Goal] = ["tick"] if options.time_lock_free and self.walker.model.timed else []
+        if options.nonblocking:  # Last, since a time-lock is often a block too, and says more.
+            self._all_goals.append("marked")
         self._round = 0
         self._won: set[int] = set()
         self._opened: set[int] = set()
@@ -57,9 +57,7 @@ class Game:
         """Whether synthesis drops this estimate. Raises LimitError when the budget is spent."""
         if root in self.falls or root in self._won:
             return root in self.falls
-        self._root = root
-        self._search([root])
-        if root not in self.falls and self.goals != self._all_goals:
+        if not self.loses_locally(root) and self.goals != self._all_goals:
             self.goals = self._all_goals
             self._settle(sorted(self._opened))
             self._search([])
@@ -67,6 +65,12 @@ class Game:
         while root not in self.falls and root not in self._won:
             if not self._widen(most):
                 most *= 4
+        return root in self.falls
+
+    def loses_locally(self, root: int) -> bool:
+        """Whether it falls even if every state that is not dead is taken to reach the goals."""
+        self._root = root
+        self._search([root])
         return root in self.falls
 
     def _search(self, seeds: list[int]) -> None:
@@ -102,8 +106,8 @@ class Game:
         if losing and any(name in graph.overruling and self._rely(estimate, name) for name in names):
             return None
         if losing:
-            name = min(losing, key=lambda name: self.ticks_after(estimate, name))
-            return Fall("forced", self._round, self.ticks_after(estimate, name), name)
+            name = min(losing, key=lambda name: self._ticks_after(estimate, name))
+            return Fall("forced", self._round, self._ticks_after(estimate, name), name)
         if graph.rests(estimate) or self._rely(estimate, TICK):
             return None
         for name in filter(graph.preempting.__contains__, names):
@@ -122,13 +126,13 @@ class Game:
             self._queue.append(target)
         return True
 
-    def ticks_after(self, estimate: int, name: str) -> int:
+    def _ticks_after(self, estimate: int, name: str) -> int:
         fall = self.falls.get(self.estimates.after(estimate, name))
         return (fall.ticks if fall else 0) + (name == TICK)
 
     def _without_answer(self, estimate: int) -> Fall:
         return Fall(
-            "no answer", self._round, max(self.ticks_after(estimate, n) for n in [TICK, *self._answers[estimate]])
+            "no answer", self._round, max(self._ticks_after(estimate, n) for n in [TICK, *self._answers[estimate]])
         )
 
     def _find_stalls(self) -> bool:

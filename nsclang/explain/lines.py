@@ -5,12 +5,13 @@ long as it can. The game only knows what the supervisor sees, the line's *word*;
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from nsclang.explain.estimates import Goal
 from nsclang.explain.game import Fall, Game
+from nsclang.explain.haste import Haste
 from nsclang.explain.liveness import Pair, moves
 from nsclang.model.flat import TICK
 from nsclang.traces.replay import match
@@ -41,6 +42,8 @@ class Line:
     word: Word
     ending: Ending
     forks: tuple[Fork, ...] = ()
+    answers: frozenset[int] = frozenset()
+    """The positions in the word at which the supervisor has to answer the tick."""
     look_alike: bool = False
     """Whether it shares only the supervisor's view, not the run, with the run that it branches from."""
 
@@ -62,8 +65,9 @@ def view(run: Run) -> Word:
 
 
 class Lines:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, work: int) -> None:
         self.game = game
+        self.fall = Haste(game, work).fall
         self.graph = game.estimates
         self.walker = game.walker
 
@@ -72,49 +76,57 @@ class Lines:
 
         Among choices that hold out equally long, the supervisor takes a `wanted` one that keeps the `outcome`.
         """
-        estimate, forks = self.graph.along(word), []
+        estimate, forks, answers = self.graph.along(word), [], set()
         visited = {self.graph.along(word[:-1])} if word else set()
         while True:
-            fall = self.game.falls[estimate]
+            fall = self.fall(estimate)
             visited.add(estimate)
             onward: Word = (fall.name,) if fall.name else ()
             if fall.reason == "no answer":
                 choices = [TICK, *filter(self.graph.preempting.__contains__, self.graph.names(estimate))]
                 fresh = [name for name in choices if name == TICK or self.graph.after(estimate, name) not in visited]
                 onward = (self._best(word, estimate, fresh, wanted, outcome),)
+                answers.add(len(word))
                 others = (name for name in choices if name != onward[0])
                 forks += [Fork("answer" if name in fresh else "circle", len(word), (name,)) for name in others]
             elif fall.reason == "stuck" and (onward := self._direct_way(estimate, fall)):
                 forks.append(Fork("stay", len(word)))
                 forks += [Fork("exit", len(word), way) for way in self._exits(estimate, fall) if way != onward]
             if not onward:
-                return self._ended(word, fall, trunk, tuple(forks))
+                return replace(self._ended(word, fall, trunk), forks=tuple(forks), answers=frozenset(answers))
             word, estimate = word + onward, self.graph.along(onward, estimate)
 
     def branch(self, line: Line, fork: Fork) -> Line:
         """How the other choice loses. Not for a circle, which never ends."""
         word, trunk = line.word[: fork.position], line.run.prefix(step_at(line.run, fork.position))
         if fork.kind == "stay":
-            return self._ended(word, self.game.falls[self.graph.along(word)], trunk, ())
+            return self._ended(word, self.game.falls[self.graph.along(word)], trunk)
         return self.play(word + fork.detour, trunk)
 
     def _best(self, word: Word, estimate: int, choices: list[str], wanted: Collection[str], outcome: str) -> str:
-        longest = max(self.game.ticks_after(estimate, name) for name in choices)
-        best = [name for name in choices if self.game.ticks_after(estimate, name) == longest]
+        ticks = {name: self.fall(self.graph.after(estimate, name)).ticks + (name == TICK) for name in choices}
+        best = [name for name in choices if ticks[name] == max(ticks.values())]
         this_tick = word[len(word) - word[::-1].index(TICK) :] if TICK in word else word
         for name in best:
-            if name in wanted and name not in this_tick and self.play((*word, name)).outcome == outcome:
+            sensible = name in wanted and name not in this_tick and not self._is_gamble(estimate, name)
+            if sensible and self.play((*word, name)).outcome == outcome:
                 return name
         return best[0]
 
-    def _ended(self, word: Word, fall: Fall, trunk: Run | None, forks: tuple[Fork, ...]) -> Line:
+    def _is_gamble(self, estimate: int, name: str) -> bool:
+        """Whether, for all that the supervisor knows, the event would break a requirement right now."""
+        walker = self.walker
+        rows = (walker.plant_row(walker.plant_state(state)) for state in self.graph.members[estimate])
+        return any(walker.plant_is_illegal(target) for row in rows for target in row.get(name.removesuffix("!"), ()))
+
+    def _ended(self, word: Word, fall: Fall, trunk: Run | None) -> Line:
         ending: Ending = "broken" if fall.reason == "unsafe" else fall.goal
         ends = {min(fall.states)} if fall.reason == "stuck" else fall.states
         starts = [Run(self.walker)] if trunk is None else [trunk, Run(self.walker)]
         for start in starts:
             run = match(start, [Step(name) for name in word[len(view(start)) :]], True, ends.__contains__)
             if isinstance(run, Run):
-                return Line(run, word, ending, forks, look_alike=start is not starts[0])
+                return Line(run, word, ending, look_alike=start is not starts[0])
         raise AssertionError("every state of an estimate has a run")
 
     def _direct_way(self, estimate: int, fall: Fall) -> Word:

@@ -23,7 +23,7 @@ class Prose:
 
     def paragraph(self, text: str) -> None:
         if text:
-            self.blocks.append(_filled(text))
+            self.blocks.append(filled(text))
 
     def line(self, line: Line) -> None:
         """A whole run, and how it ends."""
@@ -37,14 +37,14 @@ class Prose:
 
     def example(self, text: str, line: Line) -> None:
         """An item of a list under the last paragraph."""
-        self.blocks[-1] += f"\n{_filled(text, '  - ')}\n    {self._trace(line.run)}"
+        self.blocks[-1] += f"\n{filled(text, '  - ')}\n    {self._trace(line.run)}"
 
     def _trace(self, run: Run) -> str:
         self.runs.append(run)
         return f"trace: {run}" if len(run) else "trace: // empty: this is at the start"
 
 
-def _filled(text: str, bullet: str = "") -> str:
+def filled(text: str, bullet: str = "") -> str:
     indent = " " * len(bullet)
     return textwrap.fill(
         text, WIDTH, initial_indent=bullet, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False

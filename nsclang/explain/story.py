@@ -1,9 +1,11 @@
 """The story of a loss: one run, its causes, and why the supervisor's other choices lose too."""
 
+from contextlib import suppress
+
 from nsclang.errors import LimitError
 from nsclang.explain.budget import BRIEF, Budget
 from nsclang.explain.causes import causes, ticks_taken
-from nsclang.explain.choices import tell_choices
+from nsclang.explain.choices import Focus, tell_choices
 from nsclang.explain.estimates import Estimates
 from nsclang.explain.game import Game
 from nsclang.explain.lines import Line, Lines, Word
@@ -13,6 +15,11 @@ from nsclang.model.flat import TICK, Model
 from nsclang.options import Options
 from nsclang.traces.run import Run
 from nsclang.traces.walker import Walker, without_network
+
+_WITHOUT_NETWORK = (
+    "The network is not the cause: no supervisor exists even without one. So this story, which would otherwise be "
+    "long, leaves the channels out, and `nsc simulate --no-network` replays its traces. "
+)
 
 
 class Narrator:
@@ -26,14 +33,15 @@ class Narrator:
         self.graph = Estimates(self.walker, self.budget)
         self._direct: Game | None = None
 
-    def game(self) -> Game:
+    def lines_from(self, estimate: int) -> Lines | None:
+        """None unless the estimate loses."""
         self.budget.renew(self.work)
-        return Game(self.graph, self.options)
+        game = Game(self.graph, self.options)
+        return Lines(game, min(self.work, 4 * BRIEF) // 4) if game.loses(estimate) else None
 
-    def line(self, game: Game, word: Word = (), trunk: Run | None = None) -> tuple[Line, Turn | None]:
+    def line(self, lines: Lines, word: Word = (), trunk: Run | None = None) -> tuple[Line, Turn | None]:
         """A losing run on from a word that loses, in which the supervisor tries what a reader would try."""
         self.budget.renew(self.work)
-        lines = Lines(game)
         line = lines.play(word, trunk)
         turn = self._turn(line.run)
         if turn and turn.events:
@@ -41,16 +49,19 @@ class Narrator:
             turn = self._turn(line.run)
         return line, turn
 
-    def tell(self, prose: Prose, game: Game, line: Line, turn: Turn | None) -> None:
+    def tell(self, prose: Prose, lines: Lines, line: Line, turn: Turn | None) -> None:
         prose.line(line)
         for paragraph in causes(line.run, turn):
             prose.paragraph(paragraph)
-        wanted, sealed = self._moves_for(turn), len(line.run)
+        wanted, sealed, network = self._moves_for(turn), len(line.run), self.walker.model.network
+        latest = line.run.times[-1]
+        if turn and turn.kind == "missed" and network:
+            latest = line.run.times[turn.step] - network.control.delay_of(turn.events[0])[1]
         if turn and turn.kind == "mistake":
             wanted = frozenset([TICK])
             sealed = next((m.sent for m in line.run.messages if m.ended == turn.step), sealed)
         try:
-            tell_choices(prose, Lines(game), line, wanted, sealed)
+            tell_choices(prose, lines, line, Focus(wanted, latest, sealed))
         except LimitError:
             prose.paragraph("Its other choices lose too, but there are too many to follow here.")
 
@@ -76,31 +87,30 @@ class Narrator:
 def why_no_supervisor(model: Model, options: Options, work: int = BRIEF) -> Prose | None:
     """None if the exact method has a supervisor after all. Raises LimitError if the story is too costly to find."""
     try:
-        return _story(model, options, work, _setting(model))
+        return _story(model, options, min(work, BRIEF) if model.network else work, _setting(model))
     except LimitError:
         if model.network is None:
             raise
-        setting = (
-            "The model is too large to tell its story with the network. But there is no supervisor even without one, "
-            "as this run of the plant alone shows (`nsc simulate --no-network` replays it). "
-        )
-        if prose := _story(without_network(model), options, work // 2, setting):
-            return prose
-        raise
+        with suppress(LimitError):
+            if prose := _story(without_network(model), options, work // 2, _WITHOUT_NETWORK):
+                return prose
+        if work <= BRIEF:
+            raise
+    return _story(model, options, work, _setting(model))
 
 
 def _story(model: Model, options: Options, work: int, setting: str) -> Prose | None:
     narrator = Narrator(model, options, work)
-    game = narrator.game()
-    if not game.loses(0):
+    lines = narrator.lines_from(0)
+    if lines is None:
         return None
-    line, turn = narrator.line(game)
+    line, turn = narrator.line(lines)
     prose = Prose()
     if line.word or len(line.run):
         prose.paragraph(f"{setting}Whatever the supervisor does, it can lose. Here is one attempt:")
     else:
         prose.paragraph(f"{setting}All is lost at the very start:")
-    narrator.tell(prose, game, line, turn)
+    narrator.tell(prose, lines, line, turn)
     return prose
 
 

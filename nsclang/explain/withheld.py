@@ -82,12 +82,11 @@ class Inquiry:
         if name not in self.graph.names(estimate):
             prose.paragraph(f"{head}: {self._pointless(estimate, name)}.")
             return
-        game = self.narrator.game()
         try:
-            if not game.loses(self.graph.after(estimate, name)):
+            if (lines := self.narrator.lines_from(self.graph.after(estimate, name))) is None:
                 prose.paragraph(f"{head}, but only because of `--method paper`: the exact method allows it.")
                 return
-            line, turn = self.narrator.line(game, (*word, name), run if given else None)
+            line, turn = self.narrator.line(lines, (*word, name), run if given else None)
         except LimitError as error:
             prose.paragraph(f"{head}, since it could lose after that. No run can be shown: {error}.")
             return
@@ -96,7 +95,7 @@ class Inquiry:
             prose.paragraph(f"{head}. Up to that moment, at tick {tick}, it sees exactly the same in this other run:")
         else:
             prose.paragraph(f"{head}. If it did not, this could follow:")
-        self.narrator.tell(prose, game, line, turn)
+        self.narrator.tell(prose, lines, line, turn)
 
     def _pointless(self, estimate: int, name: str) -> str:
         network = self.walker.model.network

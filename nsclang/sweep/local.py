@@ -26,9 +26,13 @@ def solve_locally(
     models, again = dict(tasks), []
     for number, outcome in _in_parallel(tasks, replace(options, max_memory=total // workers), workers):
         yield number, outcome
-        if workers > 1 and outcome.status == "limit" and "--max-memory" in outcome.message:
+        if workers > 1 and wants_memory(outcome):
             again.append((number, models[number]))
     yield from _in_parallel(sorted(again, key=lambda task: task[0]), replace(options, max_memory=total), 1)
+
+
+def wants_memory(outcome: Outcome) -> bool:
+    return outcome.status == "limit" and "--max-memory" in outcome.message
 
 
 def _in_parallel(tasks: Sequence[Task], options: Options, count: int) -> Iterator[tuple[int, Outcome]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from nsclang import native
 from nsclang.automata.composition import Composition
-from nsclang.automata.graph import MARKED, Graph
+from nsclang.automata.graph import ILLEGAL, MARKED, Graph
 from nsclang.model.flat import Model
 from nsclang.network.stepper import Stepper
 from nsclang.options import Options
@@ -50,6 +50,9 @@ class Walker(Stepper):
 
     def plant_is_marked(self, plant_state: int) -> bool:
         return bool(self._system.plant.rows.flags[plant_state] & MARKED)
+
+    def plant_is_illegal(self, plant_state: int) -> bool:
+        return bool(self._system.plant.rows.flags[plant_state] & ILLEGAL)
 
     def useful_commands(self, state: int) -> frozenset[str]:
         """The commands that are not pointless: sent now, they could be executed."""

@@ -31,7 +31,7 @@
     item.style.transform = "translateX(" + -percent + "%)";
   }
 
-  const progress = (ticks) => 1 - ticks / Math.max(data.longest, 1);
+  const progress = (kind, ticks) => 1 - ticks / Math.max(data.longest[kind], 1);
 
   // A message keeps its element from state to state, and so slides along its lane.
   function drawLane(lane, kind, messages, now) {
@@ -47,22 +47,22 @@
         put(item, kind, 0);
         item.getBoundingClientRect();
       }
-      const row = data.longest > 2 ? [...rows.values()].reduce((a, b) => a + b, 0) : rows.get(ticks) || 0;
+      const row = data.longest[kind] > 2 ? [...rows.values()].reduce((a, b) => a + b, 0) : rows.get(ticks) || 0;
       rows.set(ticks, (rows.get(ticks) || 0) + 1);
       item.style.top = 8 + ROW * row + "px";
       item.dataset.ticks = ticks;
       item.title = ticks ? "arrives at tick " + item.due : "has arrived";
       item.classList.toggle("arrived", ticks === 0);
-      put(item, kind, progress(ticks));
+      put(item, kind, progress(kind, ticks));
       lane.style.height = Math.max(lane.offsetHeight, ROW * row + 58) + "px";
     }
     for (const item of spare) item.remove();
   }
 
   function drawMarks(lane, kind) {
-    const every = Math.ceil(data.longest / 4) || 1;
-    for (let ticks = 0; ticks <= data.longest; ticks += every) {
-      put(lane.appendChild(element("span", "mark", ticks ? "\u00a0" + ticks + " to go\u00a0" : "\u00a0arrived\u00a0")), kind, progress(ticks));
+    const every = Math.ceil(data.longest[kind] / 4) || 1;
+    for (let ticks = 0; ticks <= data.longest[kind]; ticks += every) {
+      put(lane.appendChild(element("span", "mark", ticks ? "\u00a0" + ticks + " to go\u00a0" : "\u00a0arrived\u00a0")), kind, progress(kind, ticks));
     }
   }
 
@@ -115,6 +115,7 @@
   function highlight(supervisor) {
     const graph = byId("graph");
     if (!graph) return;
+    graph.classList.toggle("whole", byId("whole").checked);
     for (const node of graph.querySelectorAll(".current")) node.classList.remove("current");
     const node = graph.querySelector("#s" + supervisor);
     node.classList.add("current");
@@ -177,6 +178,10 @@
   byId("play").onclick = () => play(player === null);
   byId("load").onclick = () => load(byId("trace").value);
   byId("trace").onfocus = () => play(false);
+  if (byId("whole")) {
+    byId("whole").checked = byId("graph").scrollWidth < 1.8 * byId("graph").clientWidth;
+    byId("whole").onchange = draw;
+  }
   if (networked) {
     drawMarks(byId("commands"), "command");
     drawMarks(byId("observations"), "observation");

@@ -34,6 +34,7 @@ def walk(synthesis: Synthesis) -> dict[str, Any]:
     steps, channels, words = _Table(), _Table(), _Table()
     plants: dict[int, tuple[int, list[int]]] = {}
     states = []
+    longest = {"command": 0, "observation": 0}
     for state, own in queue:
         moves = []
         for name, targets in loop.row(state, own).items():
@@ -47,7 +48,10 @@ def walk(synthesis: Synthesis) -> dict[str, Any]:
         plant = walker.plant_state(state)
         if plant not in plants:
             plants[plant] = len(plants), [words[fact] for fact in facts(walker.model, walker.values(state))]
-        contents = channels[walker.commands(state)], channels[walker.observations(state)]
+        contents = []
+        for kind, messages in zip(longest, (walker.commands(state), walker.observations(state)), strict=True):
+            contents.append(channels[messages])
+            longest[kind] = max([longest[kind], *(ticks for _, ticks in messages)])
         states.append([plants[plant][0], *contents, own, int(walker.is_marked(state)), moves])
     return {
         "states": states,
@@ -64,6 +68,6 @@ def walk(synthesis: Synthesis) -> dict[str, Any]:
         "plants": [described for _, described in plants.values()],
         "facts": list(words),
         "channels": list(channels),
-        "longest": max((ticks for contents in channels for _, ticks in contents), default=0),
+        "longest": longest,
         "timed": walker.model.timed,
     }

@@ -1,0 +1,2 @@
+# The HTML page's stepper is tested in headless Chromium, and those tests skip without it.
+command -v chromium >/dev/null || { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium; }
