@@ -11,7 +11,7 @@ from pygls.uris import from_fs_path, to_fs_path
 
 from nsclang.diagnostics.types import Span
 from nsclang.errors import InputError
-from nsclang.source import normalise, read_text
+from nsclang.source import decode, normalise, read_bytes
 from nsclang.syntax.limits import MAX_FILE_BYTES
 
 Place = tuple[int, int]
@@ -78,13 +78,17 @@ class Documents:
         return buffer.text if buffer else None
 
     def text(self, path: str) -> str:
-        """The text of a file, or nothing if it cannot be read."""
+        """The text of a file, or as much of it as can be read."""
         if (text := self.unsaved(path)) is not None:
             return text
         try:
-            return read_text(path, MAX_FILE_BYTES) if Path(path).is_file() else ""
+            data = read_bytes(path, MAX_FILE_BYTES) if Path(path).is_file() else b""
         except (InputError, OSError):
             return ""
+        try:
+            return decode(data, path)
+        except InputError:  # Its imports still matter: a rename must not pass it by.
+            return normalise(data.replace(b"\0", b"").decode("utf-8", "replace"))
 
     def stamp(self, path: str) -> object:
         """Something that changes whenever the file's text does."""

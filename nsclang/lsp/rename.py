@@ -53,7 +53,7 @@ def rename(workspace: Workspace, buffer: Buffer, place: Place, wanted: str, vers
     if _change_of_meaning(documents, found, spelling):
         spelling = spelling if spelling.startswith("`") else f"`{name}`"  # Backticks tell a name from a keyword.
         if change := _change_of_meaning(documents, found, spelling):
-            raise Refusal(f"cannot rename {shown(old)} to {shown(name)}: {change}")
+            raise Refusal(f"cannot rename: {change}")
 
     changes: defaultdict[str, list[types.TextEdit]] = defaultdict(list)
     for occurrence in found.occurrences.values():
@@ -99,7 +99,7 @@ def _change_of_meaning(documents: Documents, found: Uses, spelling: str) -> str 
         for diagnostic in after.analysis.diagnostics:
             allowed[diagnostic.code, _where(diagnostic.span)] -= 1
             if diagnostic.is_error and allowed[diagnostic.code, _where(diagnostic.span)] < 0:
-                return f"it would cause the error: {diagnostic.message}{_where(diagnostic.span)}"
+                return f"afterwards, {diagnostic.message}{_where(diagnostic.span)}"
         old, new = list(_readings(before, documents, {})), list(_readings(after, documents, texts))
         for was, now in zip(old, new, strict=False):
             if (was.token.type, was.declaration) != (now.token.type, now.declaration):

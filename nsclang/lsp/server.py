@@ -123,7 +123,8 @@ def _answer_requests(server: Server) -> None:
                 try:
                     return answer(buffer, params) if buffer else None
                 except NscError as error:
-                    raise RequestFailed(str(error)) from None
+                    # VS Code would show a name such as `[a](b)` as a link.
+                    raise RequestFailed(str(error).replace("](", "] (")) from None
 
         return register
 

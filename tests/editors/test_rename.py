@@ -36,6 +36,8 @@ def renamed(tmp_path):
         ("e", "e", "controllable p; template T(«‸p») { on «p»; } plant P = T(p);"),
         ("n", "n", "const «‸N» = 2; template Unused { var x: 0..«N»; } template U(N) { var x: 0..N; }"),
         ("k", "k", "controllable a[«‸i» in 1..2] after «i», b[i in 1..2] after i;"),
+        ("k", "k", "controllable a[1..2], b[1..2]; plant P { on a[«‸i» in 1..2], b[«i» in 1..2] when «i» > 1; }"),
+        ("Up", "Up", "enum E { «‸On» } template T(p) { var a: E = p; } plant P = T(«On»);"),
         ("Up", "Up", "enum E { «‸On» } plant P { var a: {«On»}; var b: E; marked when a == «On» and b == «On»; }"),
         ("b", "b", "controllable «‸a»; plant P { on «a», unknown; }"),
         ("b", "b", "\ufeffcontrollable «‸a»;\r\nplant P {\r\n\f /* \u2028 */ on «a»;\r\n}"),
@@ -92,9 +94,10 @@ def test_a_clash_in_a_closed_importer_is_refused(renamed):
         renamed("b", parts="controllable ‸a;", main='import "parts.nsc";\ncontrollable b;')
 
 
-def test_a_file_that_cannot_be_read_to_its_end_is_refused(renamed):
+@pytest.mark.parametrize("damage", ["@;" * 200, "\0"], ids=["too many errors", "not text"])
+def test_an_importer_that_cannot_be_read_to_its_end_is_refused(renamed, damage):
     with pytest.raises(Refusal, match="may hide a use"):
-        renamed("b", parts="controllable ‸a;", main="@;" * 200 + 'import "parts.nsc"; plant P { on a; }')
+        renamed("b", parts="controllable ‸a;", main=damage + 'import "parts.nsc"; plant P { on a; }')
 
 
 @pytest.mark.parametrize("model", ["kiln", "production_line"])

@@ -212,6 +212,9 @@ async def test_rename(editor):
     assert apply(PARTS, parts.edits) == PARTS.replace("start", "`go on`")
     with pytest.raises(JsonRpcException, match="`finish` is declared twice"):
         await client.text_document_rename_async(types.RenameParams(**start, new_name="finish"))
+    editor.type("link.nsc", "controllable a, `[x](y)`;")
+    with pytest.raises(JsonRpcException, match=r"`\[x\] \(y\)` is declared twice"):
+        await client.text_document_rename_async(types.RenameParams(**editor.at("link.nsc", "a,"), new_name="[x](y)"))
 
 
 async def test_hover_and_completion(editor):
