@@ -10,7 +10,7 @@ from nsclang.cli import arguments, console, trace_options
 from nsclang.cli.destinations import Destinations
 from nsclang.diagnostics.wording import closest, counted, listing
 from nsclang.errors import LimitError, NoSupervisorError, UsageError, VerificationError
-from nsclang.explain.budget import BRIEF, THOROUGH
+from nsclang.explain.budget import BRIEF, THOROUGH, cause_of
 from nsclang.explain.prose import Prose, filled
 from nsclang.explain.remedies import trials
 from nsclang.explain.story import Narrator, why_no_supervisor
@@ -48,7 +48,9 @@ def story(model: Model, options: Options) -> str:
     try:
         prose = _story(model, replace(options, max_seconds=seconds), BRIEF)
     except LimitError as error:
-        return filled(f"No losing run can be shown: {error}. `nsc explain` searches longer, and tries remedies.")
+        return filled(
+            f"No losing run can be shown: {cause_of(error)}. `nsc explain` searches longer, and tries remedies."
+        )
     return f"{prose}\n\n`nsc explain` tries remedies, and can draw the run."
 
 
@@ -76,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
             prose = _story(model, in_time_left(), THOROUGH)
         except LimitError as limit:
             prose = Prose()
-            prose.paragraph(f"No losing run can be shown: {limit}.")
+            prose.paragraph(f"No losing run can be shown: {cause_of(limit)}.")
     else:
         status, prose = 0, _inquire(replace(synthesis, options=in_time_left()), steps, names)
         asked = [name.removesuffix("!") for name in names]

@@ -1,6 +1,7 @@
 """`nsc simulate`: run the closed loop at random, from a trace, or by hand."""
 
 import argparse
+from dataclasses import replace
 from random import Random
 
 import nsclang
@@ -51,7 +52,9 @@ def run(args: argparse.Namespace) -> int:
     model = without_network(model) if args.no_network else model
     steps = trace_options.steps_from(args)
     guided = steps is not None or args.interactive
-    walker = Walker(model, arguments.options_from(args))
+    options = arguments.options_from(args)
+    # The time that a person takes to choose is not the program's.
+    walker = Walker(model, replace(options, max_seconds=None, progress=None) if args.interactive else options)
     played = replay(walker, steps or [])
     loop, random = Loop(walker, _supervisor(args, model, guided)), Random(args.seed)
     played = loop.wander(played, random, _TICKS * (not guided) if args.ticks is None else args.ticks)

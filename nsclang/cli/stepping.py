@@ -23,7 +23,7 @@ Type a number from the list, or steps as in a trace: go! tick*2. A step that the
 
 
 def step_by_hand(loop: Loop, run: Run, random: Random, tell: Callable[[str], None]) -> Run:
-    tell(f"{table(run)}\n(:help lists what you can type)")
+    tell(f"{table(run, roomy=True)}\n(:help lists what you can type)")
     while True:
         own, _ = loop.follow(run.names)
         state = run.states[-1]
@@ -51,7 +51,8 @@ def step_by_hand(loop: Loop, run: Run, random: Random, tell: Callable[[str], Non
             run = _extended(run, line, moves)
         if len(run) > len(before):
             old = loop.remarks(before)
-            tell("\n".join([table(run, len(before), heading=False), *(r for r in loop.remarks(run) if r not in old)]))
+            new = table(run, len(before), heading=False, roomy=True)
+            tell("\n".join([new, *(remark for remark in loop.remarks(run) if remark not in old)]))
 
 
 def _extended(run: Run, line: str, moves: list[Step]) -> Run:

@@ -13,6 +13,11 @@ THOROUGH = 100_000_000
 _BETWEEN_LOOKS = 50_000
 
 
+def cause_of(limit: LimitError) -> str:
+    """What was reached, without the advice that the engine adds."""
+    return str(limit).partition(" in the stage ")[0]
+
+
 class Budget:
     def __init__(self, work: int, options: Options) -> None:
         self.work = work

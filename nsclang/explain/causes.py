@@ -48,11 +48,10 @@ class _Teller:
                 "no controller can hold up the clock with endless commands."
             )
         elif commands := [name for name in turn.events if self.walker.label[name].kind == "controllable"]:
-            yield (
-                f"What it cannot do in time: without the network, the plant could go on from here with "
-                f"{listing(commands, 'or')}. Over the network, {commands[0]}! takes "
-                f"{ticks_taken(network.control.delay_of(commands[0]))}."
-            )
+            text = f"the plant could go on from here with {listing(commands, 'or')}, were there no network."
+            delay = network.control.delay_of(commands[0])
+            slow = f"What it cannot do in time: {text} Over the network, {commands[0]}! takes {ticks_taken(delay)}."
+            yield slow if delay[1] else f"Yet {text}"
 
     def _hopeless(self, turn: Turn) -> Iterator[str]:
         run = self.run

@@ -5,7 +5,7 @@ from collections import defaultdict
 from nsclang.diagnostics.wording import listing
 from nsclang.explain.lines import Line
 from nsclang.model.flat import TICK, Component
-from nsclang.traces.states import Values, breach, breach_in, enabled, facts_of, place, unmarked
+from nsclang.traces.states import Values, breach, breach_in, enabled, facts_of, overdue, place, unmarked
 from nsclang.traces.walker import Walker
 
 _MOST_STATES = 3000
@@ -67,8 +67,6 @@ def _lock(walker: Walker, state: int) -> str:
     for plant in model.plants:
         if TICK in plant.alphabet and enabled(plant, TICK, values) is None:
             return f" {_where(plant, values)} has no transition on tick."
-    row = walker.plant_row(walker.plant_state(state))
-    if TICK in row:
+    if TICK in walker.plant_row(walker.plant_state(state)):
         return " Commands that have arrived keep preempting the tick."
-    due = [f"{e.name}{place(e.span)}" for e in model.events if e.name in row and e.after and e.after[1] is not None]
-    return f" {listing(due, 'or')} has reached its upper bound, so no tick can come before it."
+    return f" {overdue(walker, state)} has reached its upper bound, so no tick can come before it."

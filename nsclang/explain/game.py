@@ -41,9 +41,9 @@ class Game:
         self.falls: dict[int, Fall] = {}
         self.goals: list[Goal] = []
         """Those in force so far."""
-        self._all_goals: list[Goal] = ["tick"] if options.time_lock_free and self.walker.model.timed else []
-        if options.nonblocking:  # Last, since a time-lock is often a block too, and says more.
-            self._all_goals.append("marked")
+        self._all_goals: list[Goal] = ["marked"] if options.nonblocking else []
+        if options.time_lock_free and self.walker.model.timed:
+            self._all_goals.append("tick")
         self._round = 0
         self._won: set[int] = set()
         self._opened: set[int] = set()

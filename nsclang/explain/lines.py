@@ -93,7 +93,8 @@ class Lines:
                 forks.append(Fork("stay", len(word)))
                 forks += [Fork("exit", len(word), way) for way in self._exits(estimate, fall) if way != onward]
             if not onward:
-                return replace(self._ended(word, fall, trunk), forks=tuple(forks), answers=frozenset(answers))
+                line = replace(self._ended(word, fall, trunk), forks=tuple(forks), answers=frozenset(answers))
+                return replace(line, ending="tick") if self._stops_time(line) else line
             word, estimate = word + onward, self.graph.along(onward, estimate)
 
     def branch(self, line: Line, fork: Fork) -> Line:
@@ -102,6 +103,10 @@ class Lines:
         if fork.kind == "stay":
             return self._ended(word, self.game.falls[self.graph.along(word)], trunk)
         return self.play(word + fork.detour, trunk)
+
+    def _stops_time(self, line: Line) -> bool:
+        """Whether a block is a time-lock too, which says more."""
+        return line.ending == "marked" and "tick" in self.game.goals and not self._path(line.run.states[-1], "tick")
 
     def _best(self, word: Word, estimate: int, choices: list[str], wanted: Collection[str], outcome: str) -> str:
         ticks = {name: self.fall(self.graph.after(estimate, name)).ticks + (name == TICK) for name in choices}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from nsclang.automata.automaton import Automaton
 from nsclang.diagnostics.wording import listing
 from nsclang.errors import LimitError
+from nsclang.explain.budget import cause_of
 from nsclang.explain.causes import ticks_taken
 from nsclang.explain.lines import Word, step_at, view
 from nsclang.explain.prose import Prose
@@ -41,6 +42,8 @@ class Inquiry:
             idle = [name for name in self.choices if name not in allowed and name not in offered]
             permitted = [name for name in [*self.choices, TICK] if name in allowed]
             text = f"{_when(run)} the supervisor allows {listing(permitted, most=30) or 'nothing'}."
+            if self.walker.model.timed and TICK not in offered:
+                text += " No tick can come before the next step."
             if idle:
                 text += f" The plant could not execute {listing(idle, 'or', most=30)}."
             self.prose.paragraph(text)
@@ -88,7 +91,7 @@ class Inquiry:
                 return
             line, turn = self.narrator.line(lines, (*word, name), run if given else None)
         except LimitError as error:
-            prose.paragraph(f"{head}, since it could lose after that. No run can be shown: {error}.")
+            prose.paragraph(f"{head}, since it could lose after that. No run can be shown: {cause_of(error)}.")
             return
         if line.look_alike:
             tick = line.run.times[step_at(line.run, len(word))]

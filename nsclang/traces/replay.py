@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from nsclang.diagnostics.wording import closest, listing, shown
 from nsclang.model.flat import TICK
 from nsclang.traces.run import Run, step_of
+from nsclang.traces.states import enabled, facts_of, overdue
 from nsclang.traces.text import Step, fault
 from nsclang.traces.walker import Walker
 
@@ -79,14 +80,25 @@ def obstacle(walker: Walker, state: int, step: Step) -> str:
     if walker.is_illegal(state):
         return "a requirement has been broken, which ends the run"
     if name not in walker.plant_row(walker.plant_state(state)):
-        where = walker.describe_plant(state).replace("\n", ", ")
-        return f"the plant does not allow it{f' in {where}' if where else ''}"
+        return _refusal(walker, state, name)
     if label.kind == "controllable":
         return "its command has not arrived" if (name, 0) not in walker.commands(state) else "another command is first"
     waiting = [f"{event}?" for event, ticks in walker.observations(state) if ticks == 0]
     if name == TICK and waiting:
         return f"{listing(waiting)} must be received first"
     return "a command for a forcible event has arrived, and preempts it"
+
+
+def _refusal(walker: Walker, state: int, name: str) -> str:
+    model, values = walker.model, walker.values(state)
+    parties = [plant for plant in model.plants if name in plant.alphabet]
+    for plant in parties:
+        if enabled(plant, name, values) is None:
+            where = ", ".join(facts_of(plant, values))
+            return f"{plant.name} does not allow it{f' in {where}' if where else ''}"
+    if name == TICK:
+        return f"{overdue(walker, state)} has reached its upper bound, and must happen first"
+    return "its lower time bound has not been reached" if parties else "no plant has this event"
 
 
 def _check_name(walker: Walker, step: Step) -> None:

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from nsclang.automata.expressions import value_of
 from nsclang.diagnostics.types import Span
+from nsclang.diagnostics.wording import listing
 from nsclang.model.flat import Component, Expression, InState, Model, Read, Transition
 from nsclang.traces.run import Run
+from nsclang.traces.walker import Walker
 
 Values = dict[str, list[int]]
 """For each component, its state and then its variables."""
@@ -40,6 +42,13 @@ def unmarked(model: Model, values: Values) -> list[Component]:
 def enabled(component: Component, event: str, values: Values) -> Transition | None:
     candidates = (t for t in component.transitions if t.event == event and t.source == values[component.name][0])
     return next((t for t in candidates if _holds(t.guard, values)), None)
+
+
+def overdue(walker: Walker, state: int) -> str:
+    """The events that may be what holds up the tick, where no plant refuses it."""
+    row = walker.plant_row(walker.plant_state(state))
+    bounded = (event for event in walker.model.events if event.after and event.after[1] is not None)
+    return listing([f"{event.name}{place(event.span)}" for event in bounded if event.name in row], "or")
 
 
 def place(span: Span | None) -> str:

@@ -23,8 +23,8 @@ class Line:
     """What has changed."""
 
 
-def table(run: Run, since: int = -1, heading: bool = True) -> str:
-    """The steps from `since` on, where -1 is the initial state. Columns are as wide as the whole run needs."""
+def table(run: Run, since: int = -1, heading: bool = True, roomy: bool = False) -> str:
+    """The steps from `since` on, where -1 is the initial state. `roomy` columns leave space for steps to come."""
     rows = [(since if heading else -2, "tick", "supervisor", "plant", "state")]
     shown_tick = None
     for first, last in _stretches(list(lines(run)), since):
@@ -33,6 +33,9 @@ def table(run: Run, since: int = -1, heading: bool = True) -> str:
         head, *rest = folded(first.state, _STATE_WIDTH) or [""]
         rows += [(first.step, tick, first.supervisor, first.plant, head), *((first.step, "", "", "", r) for r in rest)]
     widths = [max(len(str(row[column])) for row in rows) for column in (1, 2, 3)]
+    if roomy:
+        longest = max(len(label.name) for label in run.walker.labels)
+        widths = list(map(max, widths, (6, longest + len("sees  from tick 99"), longest + len(" arrives"))))
     timed = run.walker.model.timed
     return "\n".join(
         f"  {f'{tick:>{widths[0]}}  ' * timed}{left:<{widths[1]}}   {right:<{widths[2]}}   {state}".rstrip()

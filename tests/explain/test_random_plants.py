@@ -6,7 +6,7 @@ import pytest
 
 import nsclang
 from nsclang import native
-from nsclang.explain.budget import BRIEF
+from nsclang.explain.budget import THOROUGH
 from nsclang.explain.story import Narrator, why_no_supervisor
 from nsclang.explain.withheld import Inquiry
 from nsclang.traces.run import Run
@@ -34,13 +34,13 @@ def check_plant(seed, variant):
         return 0
     options = nsclang.Options(nonblocking=options.nonblocking, time_lock_free=options.time_lock_free)
     if synthesis is None:
-        prose = why_no_supervisor(model, options, BRIEF)
+        prose = why_no_supervisor(model, options, THOROUGH)
         assert prose is not None
         assert check_claims(model, str(prose)) >= 1
         return 1
     if synthesis.verdict.states > 300:
         return 0
-    narrator = Narrator(model, options, BRIEF)
+    narrator = Narrator(model, options, THOROUGH)
     assert narrator.lines_from(0) is None
     inquiry = Inquiry(narrator, synthesis.supervisor)
     inquiry.after(inquiry.loop.wander(Run(narrator.walker), Random(seed), seed % 3), [])
@@ -59,3 +59,13 @@ def test_stories_are_true(variant):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_stories_are_true_on_more_plants(variant):
     assert sum(check_plant(seed, variant) for seed in range(6, 30)) > 0
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_papers_method_is_explained_too(run_nsc, tmp_path, seed):
+    file = tmp_path / "m.nsc"
+    file.write_text(random_model(seed, "fifo, any, preempts all")[0])
+    outcome = run_nsc("explain", file, "--method", "paper", "--trace", "", "--no-remedies", "--max-states", 2000)
+    assert outcome.status in (0, 3, 4)
+    assert (outcome.status == 0) == outcome.out.startswith("At the start, the supervisor allows")
+    check_claims(nsclang.load(file), outcome.out)

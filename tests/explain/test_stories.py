@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import nsclang
+from nsclang.cli.explain import story as brief_story
 from nsclang.explain.story import why_no_supervisor
 from tests.explain.claims import check_claims
 
@@ -151,3 +152,9 @@ def test_a_supervisor_that_the_papers_method_misses(run_nsc, cases):
     outcome = run_nsc("compile", cases / "retry.nsc", "--method", "paper")
     assert outcome.status == 3
     assert "A supervisor does exist" in outcome.err
+
+
+def test_a_limit_inside_the_engine_is_told_in_short(cases):
+    model = nsclang.load(cases / "pedestrian.nsc", {"NC": 2})
+    told = " ".join(brief_story(model, nsclang.Options(max_states=3)).split())
+    assert told.startswith("No losing run can be shown: the limit of 3 states was reached. `nsc explain`")

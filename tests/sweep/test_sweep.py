@@ -166,3 +166,11 @@ def test_a_scheduler_that_does_not_answer(run_nsc, cases, monkeypatch):
     monkeypatch.setattr(pytest.importorskip("distributed"), "Client", refuse)
     outcome = run_nsc("sweep", cases / "retry.nsc", "-D", "NC=1", "--dask", "somewhere")
     assert outcome == (1, "", "error: cannot reach a Dask scheduler at somewhere: timed out\n")
+
+
+def test_the_default_number_of_workers_and_memory(run_nsc, cases, monkeypatch):
+    shares = []
+    monkeypatch.setattr("nsclang.native.memory.available", lambda: 600 << 20)
+    monkeypatch.setattr(Worker, "solve", lambda _, model, options: shares.append(options.max_memory) or Outcome("none"))
+    assert run_nsc("sweep", cases / "retry.nsc", "-D", "NC=1..2").status == 0
+    assert shares == [510 << 20] * 2
