@@ -5,13 +5,16 @@ state, which *owns* it, with one thing that may be true of the plant and the net
 """
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from nsclang.automata.automaton import Automaton, Label
 from nsclang.control.controller import Flags, Numbers
-from nsclang.control.graph import WAIT, Graph
+from nsclang.control.graph import NEVER, WAIT, Graph
+from nsclang.model.flat import TICK
+from nsclang.native import vector
 from nsclang.network.closed_loop import explore
 from nsclang.results import Synthesis
 
@@ -46,6 +49,24 @@ class Arena:
         if self.model.network is None:
             return label.forcible
         return label.event not in self.model.network.nonforcible_commands
+
+    def without_hopes(self) -> "Arena":
+        """The same, but no search counts on an uncontrollable event that has no deadline and cannot be forced.
+
+        That matters only where time can stop for want of a command. In any other model this is the arena itself.
+        """
+        model = self.model
+        clocked = {name for plant in model.plants if TICK in plant.alphabet for name in plant.alphabet}
+        due = clocked | {event.name for event in model.events if event.after and event.after[1] is not None}
+        hopes = {event.name for event in model.events if not (event.controllable or event.forcible)} - due
+        if not hopes or not any(event.controllable and event.name in due for event in model.events):
+            return self
+        wary = copy(self)
+        wary.pair_graph = copy(self.pair_graph)
+        wary.pair_graph.action = vector(
+            "int32", [NEVER if x.name in hopes else self.action(x) for x in self.loop.events]
+        )
+        return wary
 
     def owners(self, pairs: Flags) -> Flags:
         """The states that own any of these pairs."""

@@ -26,8 +26,8 @@ from nsclang.native import run, stage
 from nsclang.options import Options
 from nsclang.results import Synthesis
 
-_QUICK_LOOK = 2_000
-"""The most situations to visit in looking for starved events."""
+_QUICK_LOOK = 5_000
+"""The most states, and the most situations, among which to look for starved events."""
 
 
 class _Policies(NamedTuple):
@@ -67,7 +67,7 @@ def _derive(synthesis: Synthesis, reduce: bool, fixed: frozenset[str] | None) ->
         longest_burst = audit(tables, events, arena.forcing[0], arena.owners(illegal))
         wanted = {e.name for e in model.events if e.controllable} if fixed is None else fixed
         requested = [arena.numbers[name] for name in wanted]
-        starved = _starved(Walk(tables, events, paced, model.timed), requested)
+        starved = _starved(Walk(tables, events, paced, model.timed), requested) if tables.states <= _QUICK_LOOK else []
         if fixed is not None:
             tables = fix_requests(tables, events, requested, paced, model.timed)
         elif reduce:

@@ -28,8 +28,13 @@ class Finish:
 
 
 def finishing_policy(arena: Arena, region: Region, idle: Numbers, time_lock_free: bool) -> Finish:
-    stops_time = (region.choice == WAIT) & (idle != WAIT)
-    region = replace(region, rests=region.rests & ~stops_time)
+    """At first this does not wait where the idle policy sends a command for the sake of time."""
+    urgent = (region.choice == WAIT) & (idle != WAIT)
+    finish = _finish(arena, replace(region, rests=region.rests & ~urgent), idle, time_lock_free)
+    return _finish(arena, region, idle, time_lock_free) if finish.proof == "unproven" and urgent.any() else finish
+
+
+def _finish(arena: Arena, region: Region, idle: Numbers, time_lock_free: bool) -> Finish:
     policy = _steer(arena, region, idle)
     for mended in (False, True):
         if mended:

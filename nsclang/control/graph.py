@@ -10,6 +10,8 @@ from nsclang.native import Gauge, Struct, Vector, call, vector
 
 WAIT = 0
 """The action of every transition but a command, whose action is the number of its event."""
+NEVER = -2
+"""The action of a transition that no policy may count on."""
 
 
 def flags(values: Flags) -> Vector:

@@ -8,7 +8,7 @@ import numpy as np
 
 from nsclang.control.arena import Arena
 from nsclang.control.controller import Flags, Numbers
-from nsclang.control.graph import WAIT, Graph, as_flags, flags
+from nsclang.control.graph import NEVER, WAIT, Graph, as_flags, flags
 from nsclang.control.resting import Region
 from nsclang.native import Struct, Vector, call, vector
 
@@ -128,7 +128,7 @@ class _Mender(Struct):
 
     def _offer(self, pair: int, action: int) -> None:
         state = self.owner[pair]
-        if self.won[pair] or not self.kept[state]:
+        if self.won[pair] or not self.kept[state] or action == NEVER:
             return
         if self.policy[state] == action:
             self.won[pair] = 1

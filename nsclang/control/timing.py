@@ -5,9 +5,11 @@ A requested command that lies on no cycle without a tick can divert the idle pol
 does lie on such a cycle is *paced*: it is sent at most once a tick.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
-from nsclang.control.arena import Arena, labels_where
+from nsclang.control.arena import Arena, edges_where, labels_where
 from nsclang.control.controller import Flags, Numbers
 from nsclang.control.graph import WAIT
 from nsclang.control.progress import mend
@@ -16,7 +18,24 @@ from nsclang.errors import VerificationError
 
 
 def idle_policy(arena: Arena, time_lock_free: bool) -> tuple[Region, Numbers]:
-    """The states that the controller keeps to, and what it must send there. Avoids states where time would stop."""
+    """The states that the controller keeps to, and what it must send there.
+
+    When a controllable event is at its deadline, the model also lets time go on if some other event takes that deadline
+    away. A real clock will not wait for it, so the controller does not either, unless that would cost it a request.
+    """
+    region, policy = _keep_going(arena, time_lock_free)
+    wary = arena.without_hopes()
+    if wary is not arena and time_lock_free:
+        with suppress(VerificationError):
+            smaller, prompter = _keep_going(wary, time_lock_free)
+            sources, commands = edges_where(arena.supervisor, lambda label: arena.action(label) != WAIT)
+            if not (smaller.kept[sources] & (region.kept & ~smaller.kept)[arena.supervisor.targets[commands]]).any():
+                return smaller, prompter
+    return region, policy
+
+
+def _keep_going(arena: Arena, time_lock_free: bool) -> tuple[Region, Numbers]:
+    """Mend the policy where time would stop, and avoid the states where that fails."""
     everywhere = np.ones(arena.supervisor.states, dtype=np.bool_)
     within = everywhere if arena.loop.illegal is None else ~arena.owners(arena.loop.illegal)
     culprits = arena.loop.illegal

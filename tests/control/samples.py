@@ -25,6 +25,12 @@ plant Watchdog { initial marked state Alive; Alive -> Alive on feed; }
 """
 """Nothing is unsafe, but time passes only if `feed` is sent."""
 
+TIMEOUT = """
+forcible shut after 0..2; uncontrollable cancel;
+plant Door { initial marked state Open; marked state Shut; Open -> Shut on shut, cancel; }
+"""
+"""At the deadline the model could also go on by `cancel`, but a real clock does not wait for that."""
+
 LEAK = """
 controllable fill, drain after 1..; uncontrollable leak after 1..;
 plant Tank { initial marked state Empty; state Full; Empty -> Full on fill; Full -> Empty on drain, leak; }

@@ -69,7 +69,8 @@ def test_the_line_produces_parts(case, last, fewest):
 @pytest.mark.slow
 def test_a_line_that_fails_produces_parts():
     world, python = World(synthesised("line2_failing").model), Python(derived("line2_failing"))
-    assert simulate(world, python, everything(world), seed=1, ticks=300).occurred["finish2"] >= 5
+    occurred = simulate(world, python, everything(world), seed=1, ticks=300, rare=("fail1", "fail2")).occurred
+    assert occurred["finish2"] >= 30 and occurred["repair1"] and occurred["repair2"]
     assert all(simulate(world, python, finishing_after(30, everything(world)), seed=2, ticks=100).marked[-5:])
 
 

@@ -61,6 +61,16 @@ def test_time_is_served_unasked_and_no_earlier_than_needed():
     assert [first, controller.tick(), controller.tick()] == [[], ["feed"], ["feed"]]
 
 
+@pytest.mark.parametrize("finishing", [False, True])
+@pytest.mark.parametrize(
+    ("channels", "expected"),
+    [("", [[], [], ["shut"], []]), ("channel control { delay 1; }", [[], ["shut"], []])],
+)
+def test_a_deadline_is_met_and_not_hoped_away(channels, expected, finishing):
+    controller, first = started(samples.TIMEOUT + channels, set(), finishing)
+    assert [first, *(controller.tick() for _ in expected[1:])] == expected
+
+
 def test_a_command_that_could_stop_time_goes_once_a_tick():
     controller, first = started(samples.SELF_LOOP)
     assert [first, controller.observe("ping"), controller.tick()] == [["ping"], [], ["ping"]]

@@ -73,8 +73,8 @@ def finishing_after(start, application):
     return lambda rng, ticks: (application(rng, ticks)[0], ticks >= start)
 
 
-def simulate(world, target, application, seed, ticks):
-    """Fails if a requirement is broken, an input is refused, or time stops."""
+def simulate(world, target, application, seed, ticks, rare=()):
+    """Fails if a requirement is broken, an input is refused, or time stops. `rare` events are seldom chosen."""
     rng, run, state, what = random.Random(seed), Run(), world.initial, "start"
     target.power_on()
     for _ in range(200 * ticks):
@@ -93,7 +93,7 @@ def simulate(world, target, application, seed, ticks):
             return run
         moves = world.moves(state, answer.forcing)
         assert moves, f"time stops after {run.steps}"
-        event, what, state = rng.choice(moves)
+        event, what, state = rng.choices(moves, [0.05 if move[0] in rare else 1 for move in moves])[0]
         run.occurred[event] += 1
     raise AssertionError(f"time does not pass: {run.steps[-20:]}")
 
