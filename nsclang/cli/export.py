@@ -1,7 +1,6 @@
 """`nsc export`: write one stage of a model for libFAUDES, CIF, Supremica or DESUMA."""
 
 import argparse
-from typing import get_args
 
 import nsclang
 from nsclang.automata.automaton import Automaton, Stage
@@ -17,12 +16,7 @@ _WRITERS = {"gen": gen, "cif": cif, "wmod": wmod, "fsm": fsm}
 
 def register(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
-    parser.add_argument(
-        "--stage",
-        choices=get_args(Stage),
-        default="supervisor",
-        help="what to write (default: supervisor); plant is without requirements, networked with them",
-    )
+    arguments.add_stage(parser)
     parser.add_argument("--emit", choices=list(_WRITERS), help="the format; without -o, it goes to standard output")
     parser.add_argument(
         "-o",

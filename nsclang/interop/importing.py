@@ -20,7 +20,6 @@ from nsclang.interop.names import legal
 from nsclang.interop.readers.detection import read_all
 from nsclang.interop.reporting import Report, located, named, too_much, unsupported
 from nsclang.model.loader import loads
-from nsclang.syntax.formatter import format_source
 from nsclang.syntax.limits import MAX_FILE_BYTES
 
 
@@ -87,7 +86,7 @@ def _adapt(description: Description, clock: str | bool, report: Report) -> None:
 
 
 def _checked(lines: list[printing.Line]) -> str:
-    """The formatted text. If the language refuses it, the error points to the foreign file."""
+    """The text. If the language refuses it, the error points to the foreign file."""
     text = "".join(f"{line}\n" for line, _ in lines)
     if len(text.encode(errors="replace")) > MAX_FILE_BYTES:
         raise too_much(f"the imported model would be larger than the limit of {MAX_FILE_BYTES:,} bytes", None)
@@ -98,4 +97,4 @@ def _checked(lines: list[printing.Line]) -> str:
         origin = lines[min(first.span.line, len(lines)) - 1][1] if first.span else None
         code = first.code if first.code is Code.INPUT_LIMIT else Code.FOREIGN_UNSUPPORTED
         raise InputError(Diagnostic(code, f"this cannot be written as `.nsc`: {first.message}", origin)) from None
-    return format_source(text)
+    return text

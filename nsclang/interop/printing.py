@@ -1,4 +1,4 @@
-"""A description that obeys the rules of `.nsc`, as text."""
+"""A description that obeys the rules of `.nsc`, as text in the layout of `nsc fmt`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -51,11 +51,15 @@ class _Printer:
 
     def _automaton(self, automaton: Automaton) -> Iterator[Line]:
         spelling, span = self.spelling, automaton.span
-        yield f"{automaton.role} {quote(spelling.automata[automaton])} {{", span
+        heading = f"{automaton.role} {quote(spelling.automata[automaton])}"
         body = [*self._events(automaton), *((text, span) for text in self._declarations(automaton))]
-        for text, origin in [*body, *self._transitions(automaton)]:
-            yield f"  {text}", origin
-        yield "}", span
+        body += self._transitions(automaton)
+        if body:
+            yield f"{heading} {{", span
+            yield from ((f"  {text}", origin) for text, origin in body)
+            yield "}", span
+        else:
+            yield f"{heading} {{}}", span
 
     def _declarations(self, automaton: Automaton) -> Iterator[str]:
         spelling = self.spelling
@@ -111,10 +115,10 @@ class _Printer:
                 if never:
                     text = f"requirement {name}: never {self.spelling.term(negate(condition), None)};"
                 elif rule.role == "plant" or any(r.event == TICK for r in same):
-                    text = f"{rule.role} {name} {{ on {events}{self._when(condition, None)}; }}"
+                    text = f"{rule.role} {name} {{\n  on {events}{self._when(condition, None)};\n}}"
                 else:
                     text = f"requirement {name}: {events} needs {self.spelling.term(condition, None)};"
-            yield text, rule.span
+            yield from ((line, rule.span) for line in text.split("\n"))
 
 
 def _modifiers(event: Event) -> str:

@@ -1,5 +1,6 @@
 """Where in a foreign file something stands, and what is said about it."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,11 +16,11 @@ from nsclang.syntax.limits import MAX_EXPANSION, MAX_FILE_BYTES, MAX_INTEGER
 
 
 class Source:
-    """A decoded file."""
+    """A decoded file, in which names that look the same are the same, as they are in `.nsc`."""
 
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        self.text = read_text(path, MAX_FILE_BYTES) if text is None else text
+        self.text = unicodedata.normalize("NFC", read_text(path, MAX_FILE_BYTES) if text is None else text)
         self.lines = [line.rstrip() for line in self.text.split("\n")]
         self._name = str(path)
 

@@ -7,8 +7,9 @@ enumerated variable like any other.
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
+from nsclang.model.values import ARITHMETIC, COMPARISONS
 from nsclang.syntax.limits import MAX_INTEGER
 
 MAX_TERM_SIZE = 50_000
@@ -37,19 +38,7 @@ class Operation:
 
 Term = Value | Variable | Operation
 
-_FOLD: dict[str, Callable[[Any, Any], Value]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.floordiv,
-    "%": operator.mod,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_FOLD: dict[str, Callable[[int, int], Value]] = {"+": operator.add, "-": operator.sub, **ARITHMETIC, **COMPARISONS}
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 

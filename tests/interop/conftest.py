@@ -4,6 +4,7 @@ import pytest
 
 import nsclang
 from nsclang.interop.importing import import_model
+from nsclang.syntax.formatter import format_source
 
 
 class Result:
@@ -11,6 +12,7 @@ class Result:
 
     def __init__(self, imported):
         self.text = imported.text
+        assert format_source(self.text) == self.text
         self.warnings = "\n".join(warning.message for warning in imported.warnings)
         self.model = nsclang.loads(imported.text)
         self.events = {event.name: event for event in self.model.events}

@@ -38,6 +38,10 @@ def test_parameters_of_every_kind(bring):
     assert {word for word in allowed if word.endswith("three.flip*")} == {"one.flip three.flip*"}
 
 
+def test_an_automaton_with_nothing_in_it(bring):
+    assert bring(".cif", "plant P: location: initial; marked; end").text.endswith("\nplant P {}\n")
+
+
 def test_scopes(bring):
     text = """
     controllable e;

@@ -119,6 +119,11 @@ def test_an_fsm_without_marks_or_with_a_wrong_count_is_read_with_a_warning(bring
     assert "announces 5 states but lists 2" in result.warnings
 
 
+def test_an_fsm_may_end_with_further_events(bring):
+    result = bring(".fsm", "1\nx 1 2\na x c o\nb x c o", "1\ny 1 0\n\nEVENTS\na\tc\to")
+    assert words(result.supervisor, 1) == {"*", "b*"}
+
+
 def test_ads(bring, fixtures):
     result = bring(".ads", (fixtures / "press.ads").read_bytes())
     assert words(result.plant, 2) == {"*", "11", "11 10*", "11 12"}
@@ -167,6 +172,8 @@ def xml(events='<Event id="0" label="a"/>', transitions=""):
         (".fsm", "2\nx 1 1\na y c o\ny 0 1\na x uc o", "E603 line 5: event `a` is uncontrollable here"),
         (".fsm", "1\nx 1 1\na y c o", "E601 line 3: state `y` is not listed"),
         (".fsm", "2\nx 1 2\na y c o\ny 0 0", "E601 line 4: expected a transition"),
+        (".fsm", "1\nx 1 1\nEMPTY_TRACE x uc uo", "E602 line 3: nondeterminism"),
+        (".fsm", "1\nx 1 1\na x c 0", "E601 line 3: expected `c` or `uc`, and then `o` or `uo`"),
         (".fsm", "0\n", "E602 line 1: `model` has no initial state"),
         (".ads", "State size:\n1\nTransitions:\n0 1 1", "E601 line 4: there is no state 1"),
         (".ads", "State size:\n999999999\nTransitions:", "E004 line 2"),

@@ -3,6 +3,7 @@
 import random
 import re
 from pathlib import Path
+from unicodedata import normalize
 
 import pytest
 
@@ -15,6 +16,7 @@ SAVED = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "Windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "one accent apart": lambda text: re.sub("[äö]", lambda m: normalize("NFD", m[0]), text, count=1).encode(),
     "old Mac": lambda text: text.replace("\n", "\r").encode(),
     "no final newline": lambda text: text.rstrip().encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),

@@ -1,5 +1,6 @@
 """DESUMA, UMDES and MDESops `.fsm`: a count, then `state marked n` and n lines of `event target c|uc o|uo`."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -7,6 +8,8 @@ from nsclang.diagnostics.types import Note, Span
 from nsclang.interop.description import Automaton, Description, Edge, Event, Role
 from nsclang.interop.readers.common import declare, mark_unmarked, sole_initial
 from nsclang.interop.reporting import Report, Source, conflict, integer, malformed, unsupported
+
+SILENT = "EMPTY_TRACE"
 
 _Row = tuple[list[str], Span]
 
@@ -19,6 +22,9 @@ def read(source: Source, role: Role, report: Report) -> Description:
     description = Description(automata=[automaton])
     states: dict[str, Span] = {}
     for fields, span in rows:
+        if fields == ["EVENTS"]:  # The rest of the file adds events that no transition has.
+            automaton.blocked = [_event(*row, description) for row in rows]
+            break
         if len(fields) != 3 or fields[1] not in ("0", "1"):
             hint = "does the state before it have more transitions than it announces?" if states else None
             raise malformed("expected a state: its name, 1 if marked or else 0, and a count of transitions", span, hint)
@@ -57,12 +63,21 @@ def _rows(source: Source) -> Iterator[_Row]:
 
 def _transition(state: str, row: _Row, description: Description) -> Edge:
     fields, span = row
-    if len(fields) not in (4, 5) or fields[2].lower() not in ("c", "uc") or fields[3].lower() not in ("o", "uo"):
+    if len(fields) != 4 and not (len(fields) == 5 and re.fullmatch(r"[0-9.eE/+-]+", fields[4])):
         hint = f"does state `{state}` have fewer transitions than it announces?" if len(fields) == 3 else None
         raise malformed("expected a transition: event, target, `c` or `uc`, and `o` or `uo`", span, hint)
+    event = _event([fields[0], *fields[2:4]], span, description)
     if len(fields) == 5:
         hint = "delete the last column to import the automaton without them"
         raise unsupported("probabilities on transitions are not supported", span, hint)
-    event = Event(fields[0], span, controllable=fields[2].lower() == "c", observable=fields[3].lower() == "o")
-    declare(description.events, event)
-    return Edge(state, fields[0], fields[1], span)
+    return Edge(state, event, fields[1], span)
+
+
+def _event(fields: list[str], span: Span, description: Description) -> str:
+    name, *flags = fields
+    if len(flags) != 2 or flags[0].lower() not in ("c", "uc") or flags[1].lower() not in ("o", "uo"):
+        raise malformed(f"expected `c` or `uc`, and then `o` or `uo`, for the event `{name}`", span)
+    if name == SILENT:
+        raise unsupported(f"nondeterminism: `{SILENT}` is a silent step", span)
+    declare(description.events, Event(name, span, flags[0].lower() == "c", None, flags[1].lower() == "o"))
+    return name

@@ -8,11 +8,12 @@ import re
 from collections.abc import Iterator
 
 from nsclang.automata.automaton import Automaton
+from nsclang.interop.readers.fsm import SILENT
 from nsclang.interop.writers.table import Exported, Table
 
 
 def table(automaton: Automaton) -> Table:
-    content = Table(automaton, lambda name: re.sub(r"\s", "_", name), ("observable",))
+    content = Table(automaton, lambda name: re.sub(rf"\s|(?<=^{SILENT})$", "_", name), ("observable",))
     if _needs_extra_state(content):
         content.notes.append("the format lists no alphabet or empty marking, so the state `unreachable` stands for it")
     return content

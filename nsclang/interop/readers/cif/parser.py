@@ -62,7 +62,8 @@ def parse(source: Source, report: Report) -> Node:
     parser = _parser().parse_interactive(source.text)
     last = Token("$END", "")
     try:
-        for last in _meaningful(parser.lexer_thread.lex(None), source, report):
+        tokens = parser.lexer_thread.lex(None)  # type: ignore[no-untyped-call]
+        for last in _meaningful(tokens, source, report):
             parser.feed_token(last)
         tree = parser.feed_token(last.update("$END"))
     except UnexpectedCharacters as error:

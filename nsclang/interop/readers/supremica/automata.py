@@ -6,6 +6,7 @@ from nsclang.interop.readers.xml_tree import Element
 from nsclang.interop.reporting import Report, malformed, unsupported
 from nsclang.interop.terms import any_of, negate
 
+_STATES_PER_RULE = 1000
 _ROLES: dict[str, Role] = {
     "plant": "plant",
     "specification": "requirement",
@@ -42,8 +43,8 @@ def role_of(name: str, kind: str | None, element: Element, default: Role, report
 
 
 def forbid(automaton: Automaton, states: list[str], description: Description) -> None:
-    if states:
-        allowed = negate(any_of(map(automaton.at, states)))
+    for start in range(0, len(states), _STATES_PER_RULE):
+        allowed = negate(any_of(map(automaton.at, states[start : start + _STATES_PER_RULE])))
         description.rules.append(Rule(f"{automaton.name}_forbidden", "requirement", automaton.span, allowed))
 
 
