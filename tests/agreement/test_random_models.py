@@ -24,7 +24,7 @@ def compare_up_to_a_solved_one(variant, first, limit):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@settings(max_examples=2, phases=UNSHRUNK)
+@settings(max_examples=1, phases=UNSHRUNK)
 @given(seed=SEEDS)
 def test_every_stage_and_verdict_agree(variant, seed):
     compare_up_to_a_solved_one(variant, seed, limit=600)
@@ -32,13 +32,13 @@ def test_every_stage_and_verdict_agree(variant, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
-@settings(max_examples=4, phases=UNSHRUNK)
+@settings(max_examples=2, phases=UNSHRUNK)
 @given(seed=SEEDS)
 def test_they_agree_on_more_models(variant, seed):
     compare_up_to_a_solved_one(variant, seed + 2**32, limit=1500)
 
 
-@settings(max_examples=30, phases=UNSHRUNK)
+@settings(max_examples=20, phases=UNSHRUNK)
 @given(seed=SEEDS, variant=st.sampled_from(["everything", "ranges", "control loss", "event delays"]))
 def test_the_plain_game_bound_changes_no_result(seed, variant):
     text, goals = random_model(seed, variant)

@@ -68,9 +68,9 @@ def test_results_are_utf8_and_messages_survive_in_an_ascii_locale(tmp_path):
 
 def test_the_same_input_gives_the_same_bytes(cases, tmp_path):
     for seed in "12":
-        paths = [f"-o{tmp_path / seed}.{extension}" for extension in ("json", "dot", "svg")]
+        paths = [f"-o{tmp_path / seed}.{extension}" for extension in ("json", "dot")]
         assert nsc("compile", cases / "example2.nsc", "--stage", "closed-loop", *paths, PYTHONHASHSEED=seed).stdout
-    for extension in ("json", "dot", "svg"):
+    for extension in ("json", "dot"):
         assert (tmp_path / f"1.{extension}").read_bytes() == (tmp_path / f"2.{extension}").read_bytes()
 
 

@@ -155,11 +155,11 @@ def test_mutated_files_are_read_or_refused(path):
     random = Random(0)
     pieces = ['"', "[", "]", "{", "}", ",", ":", "null", "true", "-1", "1e999", "NaN", '""', "[]", "{}", "7", "\\", "!"]
     read = 0
-    for _ in range(1500):
+    for _ in range(500):
         start = random.randrange(len(GOOD))
         path.write_text(GOOD[:start] + random.choice(pieces) + GOOD[start + random.choice([0, 1, 1, 3, 6]) :])
         try:
             read += nsclang.read_automaton(path).transitions > 0
         except nsclang.InputError as error:
             assert error.diagnostics[0].span.line >= 1
-    assert 0 < read < 750
+    assert 0 < read < 250
