@@ -98,7 +98,7 @@ def test_a_result_that_fails_verification_is_not_written(run_nsc, pedestrian, mo
 
 def test_goals_can_be_switched_off(run_nsc, cases):
     arguments = ["compile", cases / "example3.nsc", "-D", "NC=2"]
-    assert "a can never occur" in run_nsc(*arguments).err
+    assert "`a` can never occur" in run_nsc(*arguments).err
     status, out, err = run_nsc(*arguments, "--no-nonblocking", "-o", "s.json")
     assert (status, err) == (0, "")
     assert "controllable, time-lock free\n" in out
