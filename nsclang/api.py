@@ -8,6 +8,7 @@ from nsclang.automata.minimise import minimal
 from nsclang.automata.product import Product
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic
+from nsclang.diagnostics.wording import shown
 from nsclang.errors import InputError, NoSupervisorError, VerificationError
 from nsclang.model.flat import Model
 from nsclang.native.session import current
@@ -119,7 +120,7 @@ def _refuse_unsupported(model: Model, options: Options) -> None:
 def _refuse_hidden_events(model: Model) -> None:
     hidden = next((event for event in model.events if not event.observable), None)
     if hidden is not None and model.network is None:
-        message = f"{hidden.name} is unobservable, but a supervisor without channels sees every event"
+        message = f"{shown(hidden.name)} is unobservable, but a supervisor without channels sees every event"
         hint = "add `channel observation { delay 0; }` to synthesise under partial observation, or drop `unobservable`"
         raise InputError(Diagnostic(Code.UNSUPPORTED_BY_METHOD, message, hidden.span, hint))
 
@@ -132,9 +133,12 @@ def _withheld(verdict: Verdict, options: Options) -> str:
 
 
 def _uselessness(model: Model, verdict: Verdict) -> tuple[Diagnostic, ...]:
-    hint = "a shorter delay or a weaker requirement may let it occur; `nsc explain` says why it is withheld"
+    remedies = "a shorter delay or a weaker requirement" if model.network else "a weaker requirement"
+    hint = f"{remedies} may let it occur; `nsc explain` says why it is withheld"
     return tuple(
-        Diagnostic(Code.USELESS_SUPERVISOR, f"{event.name} can never occur under the supervisor", event.span, hint)
+        Diagnostic(
+            Code.USELESS_SUPERVISOR, f"{shown(event.name)} can never occur under the supervisor", event.span, hint
+        )
         for event in model.events
         if event.name in verdict.unused_events
     )

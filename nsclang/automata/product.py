@@ -8,6 +8,7 @@ from nsclang.automata.interning import Records
 from nsclang.automata.tables import NO_CLOCK, NO_MOVE, Lists, Tables
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic, Note
+from nsclang.diagnostics.wording import shown
 from nsclang.errors import InputError
 from nsclang.model.flat import Component, Model
 from nsclang.native import Hook, call, vector
@@ -206,7 +207,7 @@ class _Faults:
         raise InputError(
             Diagnostic(
                 Code.OVERLAPPING_GUARDS,
-                f"{component.name} can take two transitions on {first.event} at once",
+                f"{shown(component.name)} can take two transitions on {shown(first.event)} at once",
                 other.span,
                 "automata are deterministic: make the guards exclude each other",
                 (Note("the other one is here", first.span), self._trace(first.event)),
@@ -220,7 +221,7 @@ class _Faults:
         raise InputError(
             Diagnostic(
                 Code.VALUE_OUT_OF_RANGE,
-                f"{component.name}.{variable.name} would become {self._fault[3]}, "
+                f"{shown(f'{component.name}.{variable.name}')} would become {self._fault[3]}, "
                 f"outside its range {variable.low}..{variable.high}",
                 transition.span,
                 "add a guard with `when`, or widen the range",

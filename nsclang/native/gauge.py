@@ -10,6 +10,7 @@ class Gauge(Struct):
     def __init__(self, what: str = "") -> None:
         """`what` names the things that `count` counts, such as "estimates"."""
         session = current()
+        session.counted.append(what)
         limit = session.options.max_states
 
         def look_up(size: int) -> None:

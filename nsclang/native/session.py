@@ -45,6 +45,8 @@ class Session:
         self.stage = name
         self.sizes: dict[str, int] = {}
         """The latest size of each graph that has grown in this stage."""
+        self.counted: list[str] = []
+        """The names of all graphs, each after those that it is built from."""
         self.cancelled = False
         self._started = started
         self._reported = started
@@ -75,7 +77,7 @@ class Session:
         if now - self._reported > _REPORT_INTERVAL:
             self._reported = now
             self.memory.measure()
-            self.report(self.stage, max(self.sizes.values(), default=0))
+            self.report(self.stage, next((self.sizes[what] for what in self.counted[::-1] if what in self.sizes), 0))
 
     def report(self, activity: str, states: int) -> None:
         if self.options.progress is not None:

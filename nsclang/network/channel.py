@@ -27,16 +27,21 @@ class ChannelGraph(Graph):
     ) -> None:
         super().__init__(what)
         assert channel.capacity is not None
-        moves = [(label, event, 1, *channel.delay_of(alphabet.labels[event].name)) for event, label in puts.items()]
-        moves += [(label, event, 0, 0, 0) for event, label in takes.items()]
+        moves = [(label, event, 1) for event, label in puts.items()] + [
+            (label, event, 0) for event, label in takes.items()
+        ]
         self.moves = vector("int64", [value for move in sorted(moves) for value in move])
-        """For each label but `tick`: itself, its event, whether it puts, and the shortest and longest delay."""
+        """For each label but `tick`: itself, its event, and whether it puts."""
+        delays = [channel.delay_of(label.event) for label in alphabet.labels]
+        self.shortest = vector("int64", [shortest for shortest, _ in delays])
+        self.longest = vector("int64", [longest for _, longest in delays])
         self.fifo = channel.order == "fifo"
         self.capacity = channel.capacity
         self.most_losses = _UNLIMITED if channel.loss is None else channel.loss
         self.lapses = lapses
         self.contents = Sequences()
         self.draft = vector("int64", [0])
+        self.outcomes = vector("int32")
         self._alphabet = alphabet
         call(self.state_of_draft)
 
@@ -68,10 +73,12 @@ class ChannelGraph(Graph):
     def expand(self, state: int) -> None:
         first = len(self.rows.label)
         self.tick(state)
-        for move in range(0, len(self.moves), 5):
+        for move in range(0, len(self.moves), 3):
             label, event = self.moves[move], self.moves[move + 1]
             if self.moves[move + 2]:
-                self.put(state, label, event, self.moves[move + 3], self.moves[move + 4])
+                self.find_outcomes(state, label, event)
+                for index in range(len(self.outcomes)):
+                    self.rows.add_edge(label, self.outcomes[index])
             else:
                 self.take(state, label, event)
         self.rows.end_row(state, first)
@@ -86,24 +93,26 @@ class ChannelGraph(Graph):
                 return
         self.rows.add_edge(TICK_LABEL, self.state_of_draft())
 
-    def put(self, state: int, label: int, event: int, shortest: int, longest: int) -> None:
+    def find_outcomes(self, state: int, label: int, event: int) -> None:
+        """Fill `outcomes` with all that the network may do when `label` puts an event in."""
+        self.outcomes.resize(0, 0)
         if self.is_full(state):
-            self.rows.add_edge(label, state)
+            self.outcomes.append(state)
             return
         earliest = self.earliest_counter(state)
-        for counter in range(max(shortest, earliest), max(longest, earliest) + 1):
+        for counter in range(max(self.shortest[label], earliest), max(self.longest[label], earliest) + 1):
             self.start_draft(state, -1)
             self.draft[0] = 0
             self.draft.append(counter << _EVENT_BITS | event)
             if not self.fifo:
                 self.draft.sort(1, len(self.draft))
-            self.rows.add_edge(label, self.state_of_draft())
+            self.outcomes.append(self.state_of_draft())
         if self.most_losses == _UNLIMITED:
-            self.rows.add_edge(label, state)
+            self.outcomes.append(state)
         elif self.contents.items[self.contents.start[state]] < self.most_losses:
             self.start_draft(state, -1)
             self.draft[0] += 1
-            self.rows.add_edge(label, self.state_of_draft())
+            self.outcomes.append(self.state_of_draft())
 
     def take(self, state: int, label: int, event: int) -> None:
         for position in self.messages(state):

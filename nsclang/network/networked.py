@@ -1,7 +1,7 @@
 """Π, the plant between its two channels: (G ‖ R⊥ ‖ control channel) ‖ observation channel."""
 
 from nsclang.automata.alphabet import TICK_LABEL, Alphabet
-from nsclang.automata.composition import Composition
+from nsclang.automata.composition import Composition, Left
 from nsclang.automata.product import Product
 from nsclang.model.flat import Network
 from nsclang.network.channel import ChannelGraph
@@ -41,7 +41,12 @@ def networked_plant(plant: Product, alphabet: Alphabet, network: Network) -> Net
         urgent=alphabet.forcible.intersection(commands),
         yielding=preempted,
     )
-    return Composition("networked states", commanded, observation, len(alphabet), shared=[TICK_LABEL, *observations])
+    return observed(commanded, observation, alphabet)
+
+
+def observed(commanded: Left, channel: ChannelGraph, alphabet: Alphabet) -> Composition[Left, ChannelGraph]:
+    shared = [TICK_LABEL, *map(alphabet.event_of, alphabet.observations)]
+    return Composition("networked states", commanded, channel, len(alphabet), shared)
 
 
 def describe(networked: NetworkedPlant, state: int) -> str:

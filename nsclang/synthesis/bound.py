@@ -25,7 +25,9 @@ _EFFORT = 2_000_000
 def sighted_search(system: System, options: Options) -> Search["Sighted"]:
     alphabet = system.alphabet
     game = Sighted(system, _lost_without_network(system, options))
-    return Search(game, roles(alphabet, alphabet.plant_events, alphabet.forcible.intersection(alphabet.commands)))
+    return Search(
+        game, roles(alphabet, alphabet.plant_events, alphabet.forcible.intersection(alphabet.commands)), thorough=True
+    )
 
 
 def _lost_without_network(system: System, options: Options) -> Vector:

@@ -1,11 +1,14 @@
 """The graph of estimates: the sets of states that Π can be in, given what the supervisor has seen."""
 
 from nsclang.automata.alphabet import TICK_LABEL, Alphabet
+from nsclang.automata.composition import Composition
 from nsclang.automata.graph import ILLEGAL
 from nsclang.automata.subsets import Subsets
 from nsclang.native import vector
-from nsclang.network.networked import NetworkedPlant
+from nsclang.network.channel import ChannelGraph
+from nsclang.network.networked import observed
 from nsclang.synthesis.bound import Sighted
+from nsclang.synthesis.duds import WithDuds
 from nsclang.synthesis.roles import RESTS
 from nsclang.synthesis.search import Game, Search
 
@@ -15,10 +18,11 @@ LOST = 1
 _NOT_YET = -1
 
 
-class Estimates(Subsets[NetworkedPlant], Game):
+class Estimates(Subsets[Composition[WithDuds, ChannelGraph]], Game):
     """Pointless commands have no edges, and the targets of the others are worked out only when asked for."""
 
-    def __init__(self, networked: NetworkedPlant, alphabet: Alphabet, bound: Search[Sighted]) -> None:
+    def __init__(self, observation: ChannelGraph, alphabet: Alphabet, bound: Search[Sighted]) -> None:
+        networked = observed(WithDuds(bound.game.prospects), observation, alphabet)
         super().__init__("estimates", networked, len(alphabet), alphabet.plant_events)
         self.bound = bound
         self.prospects = bound.game.prospects

@@ -25,11 +25,11 @@ def synthesise(system: System, options: Options) -> Rows | None:
     label_roles = roles(alphabet, alphabet.observations, alphabet.forcible.intersection(alphabet.commands))
 
     with stage("estimates") as counts:
-        estimates = Estimates(networked, alphabet, sighted_search(system, options))
-        region = _Region(Search(estimates, label_roles))
+        estimates = Estimates(networked.right, alphabet, sighted_search(system, options))
+        region = _Region(Search(estimates, label_roles, thorough=False))
         solvable = call(region.explore)
         counts["plant states"] = system.plant.rows.states()
-        counts["networked states"] = networked.rows.states()
+        counts["networked states"] = estimates.inner.rows.states()
         counts["estimates"] = max(0, estimates.rows.states() - 1)
         counts["pairs"] = len(estimates.members)
         if not solvable:
@@ -65,6 +65,9 @@ class _Region(Struct):
         while len(self.queue):
             state = self.queue.pop()
             for edge in estimates.edges(state):
+                if self.search.is_lost(state):
+                    self.reached[state] = 0
+                    break
                 target = estimates.successor(state, edge)
                 wins = self.search.wins(target)
                 self.reached.resize(estimates.rows.states(), 0)

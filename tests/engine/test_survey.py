@@ -64,7 +64,7 @@ def test_a_plant_that_overflows_is_an_error_even_if_a_requirement_would_prevent_
         requirement Low: up needs Counter.n == 0;""")
     error = only_error(lambda: nsclang.synthesise(model))
     assert (error.code, error.span.line) == (Code.VALUE_OUT_OF_RANGE, 3)
-    assert error.message == "Counter.n would become 3, outside its range 0..2"
+    assert error.message == "`Counter.n` would become 3, outside its range 0..2"
     assert error.notes[0].message == "reached by: up up up"
 
 
@@ -80,7 +80,7 @@ def test_guards_that_overlap_are_an_error_that_shows_both():
 
 def test_an_event_that_is_shut_out_is_named(cases):
     (warning,) = nsclang.synthesise(nsclang.load(cases / "example3.nsc", {"NC": 2})).warnings
-    assert (warning.code, warning.message) == (Code.USELESS_SUPERVISOR, "a can never occur under the supervisor")
+    assert (warning.code, warning.message) == (Code.USELESS_SUPERVISOR, "`a` can never occur under the supervisor")
 
 
 def test_an_unobservable_event_needs_a_channel():
