@@ -1,7 +1,10 @@
 """What synthesis and verification hand back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from nsclang.automata.automaton import Automaton
 from nsclang.diagnostics.types import Diagnostic
@@ -33,6 +36,8 @@ class Verdict:
     transitions: int
     unused_events: tuple[str, ...] = ()
     """The plant's controllable events that never occur in the closed loop."""
+    withholds_tick: NDArray[np.bool_] | None = field(default=None, compare=False, repr=False)
+    """Not public. For each state of a synthesised supervisor, whether it holds back a tick that the plant could do."""
 
     @property
     def ok(self) -> bool:

@@ -28,14 +28,15 @@ class Arena:
         self.supervisor = supervisor = synthesis.supervisor
         self.state_graph = Graph(supervisor, [self.action(label) for label in supervisor.events])
         self.owner: Numbers
-        if self.timed:
+        withholds_tick = synthesis.verdict.withholds_tick
+        if self.networked or withholds_tick is None:
             loop = explore(model, supervisor, synthesis.options)
             self.loop, self.owner, self.marked = loop.automaton, loop.supervisor_state, loop.plant_marked
             self._could_tick = loop.could_tick
             self.pair_graph = Graph(self.loop, [self.action(label) for label in self.loop.events])
-        else:  # The supervisor sees everything and there is no clock to hold up, so it is its own closed loop.
+        else:  # The supervisor sees everything, so it is its own closed loop.
             self.loop, self.owner = supervisor, np.arange(supervisor.states, dtype=np.int32)
-            self.marked, self._could_tick = supervisor.marked, np.zeros(supervisor.states, dtype=np.bool_)
+            self.marked, self._could_tick = supervisor.marked, withholds_tick
             self.pair_graph = self.state_graph
 
     def action(self, label: Label) -> int:

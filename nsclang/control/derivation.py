@@ -44,8 +44,7 @@ def derive(synthesis: Synthesis, *, reduce: bool = False, fixed_requests: Iterab
     always requested, and keeps only the states that the controller then visits.
     """
     fixed = None if fixed_requests is None else checked_requests(synthesis.model, fixed_requests)
-    name = "controller" + " reduced" * reduce
-    return run(lambda: _derive(synthesis, reduce, fixed), synthesis.options, name)
+    return run(lambda: _derive(synthesis, reduce, fixed), synthesis.options, "controller")
 
 
 def checked_requests(model: Model, requests: Iterable[str]) -> frozenset[str]:
@@ -98,7 +97,7 @@ def _best_policies(synthesis: Synthesis) -> _Policies:
     """Minimising may have merged estimates that call for different commands. If so, take them apart again."""
     arena = Arena(synthesis)
     outcome = _policies(arena, synthesis.options)
-    if arena.timed and (isinstance(outcome, VerificationError) or outcome.finish.proof == "unproven"):
+    if arena.networked and (isinstance(outcome, VerificationError) or outcome.finish.proof == "unproven"):
         estimates = project(arena.loop, [label.name for label in arena.supervisor.events])
         if estimates.states > arena.supervisor.states:
             finer = _policies(Arena(replace(synthesis, supervisor=estimates)), synthesis.options)

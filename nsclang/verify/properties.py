@@ -3,6 +3,8 @@
 Each method returns the first state that breaks its property, which is one nearest to the start, or -1.
 """
 
+import numpy as np
+
 from nsclang.automata.alphabet import TICK_LABEL, Alphabet
 from nsclang.automata.graph import ILLEGAL, MARKED, Rows
 from nsclang.native import Struct, Vector, vector
@@ -20,8 +22,10 @@ class Inspector(Struct):
             "int8", [label in alphabet.forcible and label in alphabet.plant_events for label in labels]
         )
         self.occurs = vector("int8", [0] * len(alphabet))
-        self.restless = vector("int32", [-1] * loop.right.rows.states())
+        self.restless = vector("int32", np.full(loop.right.rows.states(), -1, np.int32))
         """For each state of the supervisor, the first of the loop in which it withholds a tick without cause."""
+        self.withholds = vector("int8", np.zeros(loop.right.rows.states(), np.int8))
+        """For each state of the supervisor, whether it ever withholds a tick, with cause or without."""
         self.unsafe = -1
         self.refusing = -1
         self.refused = -1
@@ -46,6 +50,7 @@ class Inspector(Struct):
                     forced |= self.forces[label] != 0
                 elif label == TICK_LABEL:
                     withheld = True
+                    self.withholds[own] = 1
                 elif self.must_accept[label] and self.refusing < 0:
                     self.refusing, self.refused = state, label
             if withheld and not forced and self.restless[own] < 0:

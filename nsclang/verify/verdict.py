@@ -30,6 +30,7 @@ def judge(system: System, supervisor: Rows, options: Options) -> Verdict:
             states=loop.rows.states(),
             transitions=len(loop.rows.target),
             unused_events=tuple(name for name in unused if name in in_plant),
+            withholds_tick=inspector.withholds.to_numpy() != 0,
         )
 
 
