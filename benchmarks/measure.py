@@ -44,6 +44,7 @@ def python(module, *arguments, **environment):
     command = [sys.executable, "-m", module, *map(str, arguments)]
     print(" ".join(["python", *command[1:]]), file=sys.stderr, flush=True)
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("NSCLANG_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         started = time.perf_counter()
         process = subprocess.Popen(command, cwd=ROOT, env=inherited | environment, stdout=output, stderr=errors)

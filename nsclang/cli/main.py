@@ -48,6 +48,7 @@ _EXIT_STATUSES = """exit status:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `nsc` with these arguments, or else the process's own, and return the exit status."""
     console.prepare()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that only spin.
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
         console.flush()

@@ -32,17 +32,20 @@ class Account:
 
     def check(self, size: int) -> None:
         """Raise unless `size` more bytes would fit."""
-        if size >= 1 << 20 or self._claimed >= _UNCHECKED:
+        if self._limit is not None and self._baseline is not None:
+            if self._baseline + self._claimed + size > self._limit:
+                raise OutOfMemoryError(self._limit)
+        elif self._claimed + size >= _UNCHECKED:
             self.measure(size)
 
     def measure(self, size: int = 0) -> None:
+        """The same, but ask the system, and so also count what was not claimed here."""
         used = resident()
         if self._limit is None:
             self._limit = used + int(_FREE_SHARE * available())
-        if self._baseline is None:
-            self._baseline = max(0, used - self._claimed)
+        self._baseline = max(self._baseline or 0, used - self._claimed)
         # Claimed memory that has not been touched yet is not resident, but may become so at any moment.
-        if max(used, self._baseline + self._claimed) + size > self._limit:
+        if self._baseline + self._claimed + size > self._limit:
             raise OutOfMemoryError(self._limit)
 
 

@@ -2,14 +2,13 @@
 
 import array
 import ctypes
-import mmap
-import sys
 from collections.abc import Sequence
 from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nsclang.native.blocks import Block
 from nsclang.native.session import Session, current
 
 Element = Literal["int8", "int16", "int32", "int64"]
@@ -78,11 +77,6 @@ class PlainVector(array.array):  # type: ignore[type-arg]
         return np.array(self, dtype=f"int{8 * self.itemsize}")
 
 
-_realloc = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)(("PyMem_RawRealloc", ctypes.pythonapi))
-_free = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("PyMem_RawFree", ctypes.pythonapi))
-_LARGE = 4 << 20
-
-
 class MachineVector:
     """A block of memory behind a header that machine code reads and writes. It grows by calling `reserve`."""
 
@@ -90,30 +84,25 @@ class MachineVector:
         self.element = element
         self.header = (ctypes.c_int64 * 4)(0, 0, 0, id(self))
         self._session = session
+        self._block = Block()
         self._itemsize = values.itemsize
         self.reserve(max(len(values), 16))
         self.header[SIZE] = len(values)
         self._view()[:] = values
 
-    def __del__(self, free: Any = _free) -> None:
-        data, _, capacity, _ = self.header
-        free(data)
-        self._session.memory.release(capacity * self._itemsize)
+    def __del__(self) -> None:
+        self._session.memory.release(self._block.size)
 
     def reserve(self, size: int) -> None:
-        capacity = self.header[CAPACITY]
-        if size <= capacity:
+        if size <= self.header[CAPACITY]:
             return
-        spare = capacity if capacity * self._itemsize < _LARGE else capacity // 4
-        wanted = max(size, capacity + spare)
-        self._session.memory.check((wanted - capacity) * self._itemsize)
-        data = _realloc(self.header[DATA], wanted * self._itemsize)
-        if not data:
-            raise MemoryError
-        self.header[DATA], self.header[CAPACITY] = data, wanted
-        self._session.memory.claim((wanted - capacity) * self._itemsize)
-        if wanted * self._itemsize >= _LARGE:
-            _use_huge_pages(data, wanted * self._itemsize)
+        block, account = self._block, self._session.memory
+        wanted = block.size_for(size * self._itemsize)
+        extra = wanted - block.size
+        account.check(extra)
+        block.grow(wanted)
+        account.claim(extra)
+        self.header[DATA], self.header[CAPACITY] = block.address, wanted // self._itemsize
 
     def overflow(self, value: int) -> None:
         raise OverflowError(value)
@@ -155,11 +144,3 @@ class MachineVector:
     def to_numpy(self) -> NDArray[Any]:
         self._session.memory.check(len(self) * self._itemsize)
         return self._view().copy()
-
-
-def _use_huge_pages(address: int, size: int) -> None:
-    """Graph searches jump about in memory, so with small pages they spend their time on address translation."""
-    if sys.platform == "linux":
-        start = address - address % mmap.PAGESIZE
-        length = ctypes.c_size_t(address + size - start)
-        ctypes.pythonapi.madvise(ctypes.c_void_p(start), length, mmap.MADV_HUGEPAGE)
