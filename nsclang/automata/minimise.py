@@ -5,6 +5,7 @@ some label from those that do not. When a block splits, the smaller part becomes
 edge is looked at O(log n) times.
 """
 
+from nsclang.automata.buckets import Buckets
 from nsclang.automata.graph import MARKED, Rows
 from nsclang.automata.predecessors import Predecessors
 from nsclang.automata.quotient import quotient
@@ -37,11 +38,8 @@ class _Partition(Struct):
         """For each state, whether it is known to have a block to itself. Small enough to stay in the cache."""
         self.touched = vector("int32")
         self.splitters = vector("int32", [0])
-        self.newest = vector("int64", [-1] * labels)
-        """For each label, the head of its chain through `sources` and `earlier`."""
-        self.sources = vector("int32")
-        self.earlier = vector("int32")
-        self.present = vector("int32")
+        self.sources = Buckets(labels)
+        """The states that enter the splitter."""
 
     def refine(self) -> None:
         for state in range(self.rows.states()):
@@ -55,18 +53,15 @@ class _Partition(Struct):
         self.split()
         while len(self.splitters) and len(self.first) < self.rows.states():
             self.gather(self.splitters.pop())
-            while len(self.present):
-                label = self.present.pop()
-                link = self.newest[label]
-                self.newest[label] = -1
+            for index in range(len(self.sources.labels)):
+                link = self.sources.newest[self.sources.labels[index]]
                 while link >= 0:
-                    self.pick(self.sources[link])
-                    link = self.earlier[link]
+                    self.pick(self.sources.states[link])
+                    link = self.sources.earlier[link]
                 self.split()
 
     def gather(self, splitter: int) -> None:
-        self.sources.resize(0, 0)
-        self.earlier.resize(0, 0)
+        self.sources.clear()
         for place in range(self.first[splitter], self.stop[splitter]):
             if place + 8 < self.stop[splitter]:
                 self.incoming.start.prefetch(self.order[place + 8])
@@ -75,11 +70,7 @@ class _Partition(Struct):
                 label, source = self.incoming.label[edge], self.incoming.source[edge]
                 if self.alone[source]:
                     continue
-                if self.newest[label] < 0:
-                    self.present.append(label)
-                self.earlier.append(self.newest[label])
-                self.newest[label] = len(self.sources)
-                self.sources.append(source)
+                self.sources.add(label, source)
                 self.block.prefetch(source)
                 self.place.prefetch(source)
             self.rows.gauge.spend(16)

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from nsclang.automata.buckets import Buckets
 from nsclang.automata.graph import ILLEGAL, MARKED, Graph
 from nsclang.automata.interning import Slots
 from nsclang.native import call, mix, vector
@@ -34,12 +35,8 @@ class Subsets(Graph, Generic[Inner]):
         self.round = 0
         self.draft_hash = 0
 
-        self.newest = vector("int64", [-1] * labels)
-        """For each label, the head of its chain through `seeds` and `earlier`."""
-        self.seeds = vector("int32")
-        self.earlier = vector("int32")
-        self.present = vector("int32")
-        """The labels that have a chain."""
+        self.seeds = Buckets(labels)
+        """Where the members of one set lead."""
 
     def begin(self) -> None:
         """Make the first set. Not a kernel."""
@@ -75,36 +72,26 @@ class Subsets(Graph, Generic[Inner]):
             for edge in self.inner.rows.edges(self.members[position]):
                 if not self.hidden[self.inner.rows.label[edge]]:
                     self.sow(self.inner.rows.label[edge], self.inner.rows.target[edge])
-        self.present.sort(0, len(self.present))
+        self.seeds.labels.sort(0, len(self.seeds.labels))
         first = len(self.rows.label)
-        for index in range(len(self.present)):
-            self.rows.add_edge(self.present[index], self.reap(self.present[index]))
+        for index in range(len(self.seeds.labels)):
+            self.rows.add_edge(self.seeds.labels[index], self.reap(self.seeds.labels[index]))
         self.rows.end_row(state, first)
-        self.clear_seeds()
+        self.seeds.clear()
 
     def sow(self, label: int, target: int) -> None:
         """Note that a member leads to `target` by `label`."""
-        if self.newest[label] < 0:
-            self.present.append(label)
-        self.earlier.append(self.newest[label])
-        self.newest[label] = len(self.seeds)
-        self.seeds.append(target)
+        self.seeds.add(label, target)
         self.stamp.prefetch(target)
 
     def reap(self, label: int) -> int:
         """The set that all the seeds of a label lead to."""
         self.new_draft()
-        seed = self.newest[label]
+        seed = self.seeds.newest[label]
         while seed >= 0:
-            self.include(self.seeds[seed])
-            seed = self.earlier[seed]
+            self.include(self.seeds.states[seed])
+            seed = self.seeds.earlier[seed]
         return self.close()
-
-    def clear_seeds(self) -> None:
-        while len(self.present):
-            self.newest[self.present.pop()] = -1
-        self.seeds.resize(0, 0)
-        self.earlier.resize(0, 0)
 
     def new_draft(self) -> None:
         self.round += 1

@@ -71,16 +71,16 @@ class Estimates(Subsets[Composition[WithDuds, ChannelGraph]], Game):
         if rests:
             self.rows.flags[state] |= RESTS
         first = len(self.rows.label)
-        if self.newest[TICK_LABEL] >= 0:
+        if self.seeds.newest[TICK_LABEL] >= 0:
             self.rows.add_edge(TICK_LABEL, self.reap_unless_lost(TICK_LABEL))
         for label in range(self.first_command, self.first_observation):
             if self.prospects.holds(self.offered, 0, label):
                 self.rows.add_edge(label, _NOT_YET)
-        for label in range(self.first_observation, len(self.newest)):
-            if self.newest[label] >= 0:  # An observation changes nothing that the bound knows of.
+        for label in range(self.first_observation, len(self.seeds.newest)):
+            if self.seeds.newest[label] >= 0:  # An observation changes nothing that the bound knows of.
                 self.rows.add_edge(label, self.reap(label))
         self.rows.end_row(state, first)
-        self.clear_seeds()
+        self.seeds.clear()
 
     def offer(self, useful: int) -> None:
         for word in range(len(self.offered)):
@@ -88,11 +88,11 @@ class Estimates(Subsets[Composition[WithDuds, ChannelGraph]], Game):
 
     def reap_unless_lost(self, label: int) -> int:
         """The seeds decide: what a state won in the bound leads to by plant events is won there too."""
-        seed = self.newest[label]
+        seed = self.seeds.newest[label]
         while seed >= 0:
-            if not self.bound.wins(self.inner.left_state(self.seeds[seed])):
+            if not self.bound.wins(self.inner.left_state(self.seeds.states[seed])):
                 return LOST
-            seed = self.earlier[seed]
+            seed = self.seeds.earlier[seed]
         return self.reap(label)
 
     def successor(self, state: int, edge: int) -> int:
@@ -114,4 +114,4 @@ class Estimates(Subsets[Composition[WithDuds, ChannelGraph]], Game):
             if self.wanted[label]:
                 self.wanted[label] = 0
                 self.rows.target[edge] = self.reap_unless_lost(label)
-        self.clear_seeds()
+        self.seeds.clear()
