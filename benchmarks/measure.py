@@ -59,6 +59,10 @@ def python(module, *arguments, **environment):
         return Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read())
 
 
+def _middle(runs):
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 class Bench:
     """A scratch folder, a kernel cache, and the runs so far."""
 
@@ -78,13 +82,18 @@ class Bench:
         runs = [run()]
         while len(runs) < self.repeats and runs[0].seconds < _REPEAT_BELOW_SECONDS:
             runs.append(run())
-        return sorted(runs, key=lambda one: one.seconds)[len(runs) // 2]
+        return _middle(runs)
 
     def compile(self, *arguments):
         """`nsc compile`, with the kernels that it needs already cached."""
         if arguments not in self._runs:
             self._runs[arguments] = self.median(lambda: self._compile_cached(arguments))
         return self._runs[arguments]
+
+    def compile_in_turns(self, *models):
+        """For models that cost nearly the same: more runs, and by turns, so that a slow spell falls on all of them."""
+        rounds = [[self._compile_cached((model,)) for model in models] for _ in range(3 * self.repeats)]
+        return [_middle(runs) for runs in zip(*rounds, strict=True)]
 
     def compile_first(self, *arguments, **environment):
         """`nsc compile`, with an empty kernel cache."""

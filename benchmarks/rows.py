@@ -113,8 +113,10 @@ def writing(bench, small):
 def templated(bench, small):
     sizes = [(3, 3, None), (2, 1, 1)] if small else [(5, 4, None), (4, 1, 1)]
     for machines, slots, delay in sizes:
-        ours = bench.compile(bench.model(f"templated{machines}", lines.templated(machines, slots, delay)))
-        flat = bench.compile(bench.model(f"flat{machines}", lines.flat(machines, slots, delay=delay)))
+        ours, flat = bench.compile_in_turns(
+            bench.model(f"templated{machines}", lines.templated(machines, slots, delay)),
+            bench.model(f"flat{machines}", lines.flat(machines, slots, delay=delay)),
+        )
         agree(ours.size("supervisor"), flat.size("supervisor"))
         title = f"Templated line, {machines} machines, {'no channels' if delay is None else 'networked'}"
         yield Row(title, states(ours), ours, "its flat twin", flat)
