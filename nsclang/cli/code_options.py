@@ -36,7 +36,7 @@ def register(parser: argparse.ArgumentParser) -> None:
 
 
 def check(args: argparse.Namespace, format_names: list[str]) -> None:
-    """Refuse what can be refused before the synthesis."""
+    """Refuse what can be refused before the model is read."""
     for flag, given, formats in (
         ("--reduce", args.reduce, _CODE_FORMATS),
         ("--fixed-requests", args.fixed_requests is not None, _CODE_FORMATS),
@@ -48,14 +48,23 @@ def check(args: argparse.Namespace, format_names: list[str]) -> None:
     args.for_plc = not _PLC_FORMATS.isdisjoint(format_names)
     if "template" in format_names and args.template is None:
         raise UsageError("the format template needs --template FILE")
-    if args.io is not None:
-        from nsclang.emit.code.io_table import read_io_table
-
-        read_io_table(args.io)
     if args.template is not None:
         from nsclang.emit.code.custom import check_template
 
         check_template(args.template)
+
+
+def check_names(args: argparse.Namespace, format_names: list[str], model: "Model") -> None:
+    """Refuse a mistaken event or wire now, and not at the end of a long synthesis."""
+    if (requests := _requests(args.fixed_requests, model)) is not None:
+        from nsclang.control.derivation import checked_requests
+
+        checked_requests(model, requests)
+    if args.io is not None:
+        from nsclang.emit.code.io_table import read_io_table
+        from nsclang.emit.code.wiring import check_rows
+
+        check_rows(read_io_table(args.io), model.events, requests is not None, siemens="scl" in format_names)
 
 
 def controller(args: argparse.Namespace, synthesis: "Synthesis") -> "Controller":

@@ -46,8 +46,10 @@ def run(args: argparse.Namespace) -> int:
     for output in wanted:
         if output.format.needs != "automaton" and args.stage != "supervisor":
             raise UsageError(f"the format {output.format.name} is for the stage supervisor, not {args.stage}")
-    code_options.check(args, [output.format.name for output in wanted])
+    format_names = [output.format.name for output in wanted]
+    code_options.check(args, format_names)
     model = arguments.load_model(args)
+    code_options.check_names(args, format_names, model)
     compilation = _Compilation(args, model)
     outputs.check_writable(wanted, compilation.inputs)
     try:

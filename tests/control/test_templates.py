@@ -74,6 +74,24 @@ def test_fixed_requests_on_the_command_line(flag, names, capsys):
     assert capsys.readouterr().out == nsclang.render(derived("line2", fixed_requests=tuple(names)), "python")
 
 
+@pytest.mark.parametrize(
+    ("flags", "row", "status", "message"),
+    [
+        ("--emit c --fixed-requests strat1", "", 2, "did you mean"),
+        ("--emit st --io io.csv", "strat1,%QX0.0", 1, "the model has no event `strat1`"),
+        ("--emit scl --io io.csv", "start1,%QX0.9", 1, "is no address on a Siemens PLC"),
+        ("--emit st --io io.csv --fixed-requests all", "start1,%IX0.0,request", 1, "the requests are fixed"),
+        ("--emit st --io io.csv", "start1,%QX0.0\nstart2,%QX0.0", 1, "is used twice"),
+        ("--emit st --io io.csv", "start1,%QX0.9", 4, "the limit of 1 state"),
+    ],
+)
+def test_mistakes_are_found_before_the_synthesis(flags, row, status, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "io.csv").write_text(f"event,address,role\n{row}\n")
+    assert main(["compile", LINE, "--max-states=1", *flags.split()]) == status
+    assert message in capsys.readouterr().err
+
+
 def test_the_example_template(capsys):
     assert main(["compile", str(CASES / "pedestrian.nsc"), "--template", str(ROOT / "examples" / "table.md.j2")]) == 0
     assert "| 0 | jump | jump | jump! to 1 |\n" in capsys.readouterr().out

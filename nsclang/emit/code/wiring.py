@@ -1,4 +1,4 @@
-"""Checks an I/O table against a controller."""
+"""Checks an I/O table against the events, and then against the controller."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,26 +6,34 @@ from dataclasses import replace
 
 import numpy as np
 
-from nsclang.control.controller import Controller
+from nsclang.control.controller import Controller, Signal
 from nsclang.diagnostics.types import Diagnostic, Note
 from nsclang.diagnostics.wording import closest
-from nsclang.emit.code.context import EventView, event_views
+from nsclang.emit.code.context import event_views
 from nsclang.emit.code.io_table import EVENT_ROLES, INPUT_ROLES, OUTPUT_ROLES, Wire, bad_table
 from nsclang.errors import InputError
+from nsclang.model.flat import Event
 
 
 def check_wiring(table: Sequence[Wire], file: str, controller: Controller, siemens: bool = False) -> list[Wire]:
     """The wires, each with its role. Raises `InputError` with every mistake."""
-    events = {event.name: event for event in event_views(controller)}
-    wires = [_with_role(wire, events) for wire in table]
-    errors = [error for wire in wires if (error := _misfit(wire, events, controller, siemens))]
-    errors = errors or [*_clashes(wires), *_gaps(wires, file, events, controller)]
-    if errors:
+    wires = check_rows(table, controller.events, controller.fixed_requests is not None, siemens)
+    if errors := list(_gaps(wires, file, controller)):
         raise InputError(*errors)
     return wires
 
 
-def _with_role(wire: Wire, events: Mapping[str, EventView]) -> Wire:
+def check_rows(table: Sequence[Wire], declared: Sequence[Event | Signal], fixed: bool, siemens: bool) -> list[Wire]:
+    """The part of `check_wiring` that needs no synthesis: all but the search for missing rows."""
+    events = {event.name: event for event in declared}
+    wires = [_with_role(wire, events) for wire in table]
+    misfits = [error for wire in wires if (error := _misfit(wire, events, fixed, siemens))]
+    if errors := misfits or list(_clashes(wires)):
+        raise InputError(*errors)
+    return wires
+
+
+def _with_role(wire: Wire, events: Mapping[str, Event | Signal]) -> Wire:
     """An open role follows from the address. A signal of the controller may stand in the column `event`."""
     if wire.event not in events and wire.role in ("", wire.event.lower()):
         if wire.event.lower() in set(INPUT_ROLES + OUTPUT_ROLES) - set(EVENT_ROLES):
@@ -36,7 +44,7 @@ def _with_role(wire: Wire, events: Mapping[str, EventView]) -> Wire:
     return wire
 
 
-def _misfit(wire: Wire, events: Mapping[str, EventView], controller: Controller, siemens: bool) -> Diagnostic | None:
+def _misfit(wire: Wire, events: Mapping[str, Event | Signal], fixed: bool, siemens: bool) -> Diagnostic | None:
     event, role, span = events.get(wire.event), wire.role, wire.span
     if siemens and not re.fullmatch(r"%.X\d+\.[0-7]", wire.address):
         return bad_table(f"{wire.address} is no address on a Siemens PLC", span, "give a byte and a bit from 0 to 7")
@@ -53,7 +61,7 @@ def _misfit(wire: Wire, events: Mapping[str, EventView], controller: Controller,
         return bad_table(f"{wire.address} could be read or written", span, "say which in a column named `role`")
     if role in ("command", "request") and not event.controllable:
         return bad_table(f"`{event.name}` is uncontrollable, so it cannot have the role `{role}`", span)
-    if role == "request" and controller.fixed_requests is not None:
+    if role == "request" and fixed:
         return bad_table("the requests are fixed, so none can be wired", span)
     if role == "observe" and not event.observable:
         return bad_table(f"`{event.name}` is unobservable", span)
@@ -77,12 +85,11 @@ def _clashes(wires: Sequence[Wire]) -> Iterator[Diagnostic]:
                 break
 
 
-def _gaps(
-    wires: Sequence[Wire], file: str, events: Mapping[str, EventView], controller: Controller
-) -> Iterator[Diagnostic]:
+def _gaps(wires: Sequence[Wire], file: str, controller: Controller) -> Iterator[Diagnostic]:
+    events = event_views(controller)
     wired = {(wire.role, wire.event) for wire in wires}
     symbols = set(np.unique(controller.tables.symbol).tolist())
-    for event in events.values():
+    for event in events:
         for role, needed, example, use in (
             ("observe", event.number in symbols, "%IX0.0", "observes"),
             ("command", event.number + len(events) in symbols, "%QX0.0", "commands"),
