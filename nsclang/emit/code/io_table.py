@@ -28,7 +28,7 @@ class Wire:
     event: str
     """Empty for a signal of the controller itself."""
     role: str
-    """Empty until `check_wiring` has worked it out, if the table leaves it open."""
+    """Empty until `check_rows` has worked it out, if the table leaves it open."""
     address: str
     """In the standard's spelling, such as `%IX0.1`."""
     inverted: bool

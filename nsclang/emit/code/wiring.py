@@ -16,7 +16,7 @@ from nsclang.model.flat import Event
 
 
 def check_wiring(table: Sequence[Wire], file: str, controller: Controller, siemens: bool = False) -> list[Wire]:
-    """The wires, each with its role. Raises `InputError` with every mistake."""
+    """The wires, each with its role. Raises `InputError`; missing rows are sought once the given ones are right."""
     wires = check_rows(table, controller.events, controller.fixed_requests is not None, siemens)
     if errors := list(_gaps(wires, file, controller)):
         raise InputError(*errors)
