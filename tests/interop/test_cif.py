@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import pytest
@@ -341,11 +340,42 @@ def test_an_automaton_that_is_left_out_is_not_read(bring, refusal):
     assert refusal(".cif", reading, only=["Lamp"]) == "E602 line 9: this reads `Old`, which is left out"
 
 
-def test_the_example_of_the_manual(run_nsc, write):
-    page = (Path(__file__).parents[2] / "docs" / "cif.md").read_text(encoding="utf-8")
-    cif, nsc = (re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1] for language in ("cif", "nsc"))
-    assert run_nsc("import", write("tank.cif", cif)).out == nsc
-    assert "closed loop  4 states" in run_nsc("compile", write("tank.cif", cif), "--stats").out
+TANK = """\
+input bool high;
+
+plant Pump:
+  controllable start, stop;
+  location Off: initial; marked; edge start goto On;
+  location On: edge stop goto Off;
+end
+
+requirement Pump.start needs not high;
+"""
+TANK_IMPORTED = """\
+// Imported from tank.cif.
+
+plant high {
+  uncontrollable to_false, to_true;
+  var value: bool = any;
+  on to_false when value do value := false;
+  on to_true when not value do value := true;
+}
+
+plant Pump {
+  controllable start, stop;
+  initial marked state Off;
+  state On;
+  Off -> On on start;
+  On -> Off on stop;
+}
+
+requirement Pump_start_needs: Pump.start needs not high.value;
+"""
+
+
+def test_the_whole_text_of_an_import(run_nsc, write):
+    assert run_nsc("import", write("tank.cif", TANK)).out == TANK_IMPORTED
+    assert "closed loop  4 states" in run_nsc("compile", write("tank.cif", TANK), "--stats").out
 
 
 def test_disables_in_a_location_holds_only_there(bring):

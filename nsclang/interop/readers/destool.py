@@ -2,6 +2,7 @@
 
 A project's flags `+Plant+` and `+Supervisor+` only tell its simulator what to run, and DESTool's own examples put both
 on specifications. So the roles come from the script: from each synthesis back through the compositions that feed it.
+Any other operation ends that trail, and its stored result is taken. A value may be in a file that the project links to.
 """
 
 import re
