@@ -28,9 +28,11 @@ def beside_the_models(tmp_path, monkeypatch):
 
 
 def test_the_commands_print_what_is_shown(run_nsc):
-    for block in blocks(CLI, "console"):
-        command, shown = block.removeprefix("$ nsc ").split("\n", 1)
-        assert run_nsc(*shlex.split(command)).out == shown
+    """The README has the summary of `compile`. Of `verify`, the page shows the first failure."""
+    (compiling,), (verifying,) = blocks(CLI, "sh"), blocks(CLI, "console")
+    assert run_nsc(*shlex.split(compiling)[1:]).status == 0
+    command, shown = verifying.removeprefix("$ nsc ").split("\n", 1)
+    assert run_nsc(*shlex.split(command)).out.split("\n\n")[1] + "\n" == shown
 
 
 def test_the_json_is_what_compile_writes(run_nsc):
