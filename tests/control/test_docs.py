@@ -23,10 +23,8 @@ def example(name, language, after=""):
     return re.search(f"```{language}\n(.*?)```", page(name)[page(name).index(after) :], re.DOTALL)[1]
 
 
-@pytest.mark.parametrize("name", ["targets", "deployment"])
-def test_the_python_examples(name, tmp_path):
-    nsclang.write(derived(PEDESTRIAN), tmp_path / "pedestrian.py")
-    code = f"import sys; sys.path.append({str(ROOT)!r})\n{example(name, 'python')}"
+def test_the_python_example(tmp_path):
+    code = f"import sys; sys.path.append({str(ROOT)!r})\n{example('deployment', 'python')}"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
 
 

@@ -7,7 +7,9 @@ The code for an input is that of `control/policy.py`, with these in place of the
 - A command's stance comes from its `sendable`, `timely`, `waiting` and `harmless`.
 - The needed command is the first, by number, whose `needed` holds, provided that `due` holds. While finishing, the
   first whose `finish` and `sendable` both hold comes before that.
-- If `in_order`, requests are looked at by number. The queue then only says who gives way.
+- If `in_order`, requests are looked at by number. The queue then only says who gives way. That is for
+  `order fifo`, where a command that lapses takes those behind it along. So only the last command is sent early, and
+  any that is never sure to be in time.
 
 A guard is right only in the states that the controller can be in, so a start must pass `startable` first.
 """
