@@ -1,4 +1,9 @@
-"""A run as a sequence diagram in SVG: the supervisor, the channels and the plant, with time running down."""
+"""A run as a sequence diagram in SVG: the supervisor, the channels and the plant, with time running down.
+
+Arrows stay between the two lifelines, and all text stands outside them, so none is crossed.
+"""
+
+from collections import defaultdict
 
 from nsclang.errors import LimitError
 from nsclang.model.flat import TICK
@@ -13,6 +18,8 @@ _LINE = 15
 _TOP = 62
 _GUTTER = 64
 _STATE_WIDTH = 48
+_SMALL = 10
+_LOSSES = {"dropped": "dropped", "crowded out": "channel full"}
 
 
 def diagram(run: Run, title: str) -> str:
@@ -26,8 +33,14 @@ class _Diagram:
         self.run = run
         self.canvas = Canvas()
         self.states = {step: folded(changes(run, step), _STATE_WIDTH) for step in range(-1, len(run))}
+        self.lost = {message.sent for message in run.messages if message.due is None}
+        lapsed: dict[int | None, list[Message]] = defaultdict(list)
+        for message in run.messages:
+            if message.fate == "lapsed":
+                lapsed[message.ended].append(message)
         longest = max((width_of(name) for name in run.names), default=0)
         self.left = _GUTTER + max(longest + 16, 50)
+        longest = max([longest, *(width_of(_lapse(m), _SMALL) for some in lapsed.values() for m in some)])
         self.right = self.left + (260 if run.walker.networked else 130)
         self.notes = self.right + max(longest + 34, 96)
         self.width = self.notes + max((width_of(row) for rows in self.states.values() for row in rows), default=0) + 16
@@ -35,9 +48,13 @@ class _Diagram:
         """For each step; a tick's is that of the line that it draws across."""
         self.starts = [float(_TOP)]
         """Where each tick's band starts."""
+        self.lapses: dict[int, float] = {}
+        """Where a command lapses, by the step that sent it."""
         y = self._place(-1, _TOP + 18)
         for step, name in enumerate(run.names):
             if name == TICK:
+                for message in lapsed[step]:
+                    self.lapses[message.sent], y = y - 6, y + _LINE
                 self.starts.append(y - 6)
                 y = self._place(step, y + 8)
             else:
@@ -46,7 +63,7 @@ class _Diagram:
 
     def _place(self, step: int, y: float) -> float:
         self.y[step] = y
-        return y + _ROW + _LINE * max(len(self.states[step]) - 1, 0)
+        return y + _ROW + _LINE * max(len(self.states[step]) - 1, step in self.lost)
 
     def drawn(self, title: str) -> str:
         canvas, run = self.canvas, self.run
@@ -95,16 +112,15 @@ class _Diagram:
             end = source + (target - source) * 0.4
             canvas.line(source, y, end, y + 4, colour)
             canvas.cross(end, y + 4, RED)
-            text = "dropped" if message.fate == "dropped" else "channel full"
-            side = 1 if message.is_command else -1
-            canvas.text(end + 10 * side, y + 8, text, RED, anchor="start" if side > 0 else "end")
+            x, anchor = (self.left - 10, "end") if message.is_command else (self.right + 14, "start")
+            canvas.text(x, y + 2 + _LINE, _LOSSES[message.fate], RED, anchor, _SMALL)
         elif message.is_command and message.due < len(self.starts):
             arrival = max(y, self.starts[message.due] + 6)
             canvas.arrow(source, y, target, arrival, colour)
             if message.fate == "lapsed":
-                end = self.starts[message.due + 1] - 6
+                end = self.lapses[message.sent]
                 canvas.cross(target, end, RED)
-                canvas.text(target - 10, end + 2, f"{message.name} lapses", RED, anchor="end", size=10)
+                canvas.text(self.right + 14, end + 3, _lapse(message), RED, size=_SMALL)
             else:
                 end = self.bottom if message.ended is None else self.y[message.ended]
             canvas.line(target, arrival, target, end, colour, dashed=True)
@@ -114,3 +130,7 @@ class _Diagram:
             sent, now = self.run.times[message.sent], self.run.times[-1]
             end = source + (target - source) * (now - sent + 0.5) / (message.due - sent + 1)
             canvas.arrow(source, y, end, self.bottom - 2, colour, dashed=True)
+
+
+def _lapse(command: Message) -> str:
+    return f"{command.name} lapses"
