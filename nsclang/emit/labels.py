@@ -1,7 +1,8 @@
 """Moves the labels of a Graphviz picture out of the way of its arrows.
 
 Graphviz leaves room for a label beside its own arrow, but routes other arrows through it, and often its own. A label
-that is crossed goes to the nearest free place beside its arrow. Coordinates are the SVG's: points, with y growing down.
+that is crossed goes to the nearest free place beside its arrow. If there is none it goes further off, and an orange
+line ties it to the arrow. Coordinates are the SVG's: points, with y growing down.
 """
 
 import html
@@ -24,6 +25,8 @@ _NUMBER = re.compile(r"-?[0-9.]+")
 _FRAME = re.compile(r'<svg width=.*?translate\(([-0-9.]+) ([-0-9.]+)\)">(.*?)<polygon fill="white"[^>]*>', re.DOTALL)
 
 _ASCENT, _DESCENT, _GAP, _CELL, _STRIDE = 8.5, 2.2, 0.8, 16, 2.0
+_TIE = "#d9730d"
+_DISTANCES = [10 * 1.25**step for step in range(30)]
 _WIDTHS = {c: w for w, cs in {2.5: "ijl'", 3.1: " !,./:;[]Ift", 3.7: "()-r", 5.5: "cksvxyzJ"}.items() for c in cs}
 _WIDTHS |= {c: w for w, cs in {6.5: "+<=>", 9.2: "mM", 10.4: "W%@", 8.0: "w"}.items() for c in cs}
 """Of Helvetica at 11 points."""
@@ -33,6 +36,8 @@ _WIDTHS |= {c: w for w, cs in {6.5: "+<=>", 9.2: "mM", 10.4: "W%@", 8.0: "w"}.it
 class _Arrow:
     curve: list[Point]
     label: Box
+    shift: Point = (0, 0)
+    tie: tuple[Point, Point] | None = None
 
 
 class _Sheet:
@@ -62,9 +67,8 @@ class _Sheet:
         )
 
 
-def cleared(svg: str) -> tuple[str, int]:
-    """The picture, and the number of labels for which there is no free place."""
-    sheet, arrows = _Sheet(), {}
+def cleared(svg: str) -> str:
+    sheet, texts, arrows = _Sheet(), _Sheet(), {}
     for group in _GROUP.finditer(svg):
         curve: list[Point] = []
         for shape, text in _SHAPE.findall(group[0]):
@@ -72,7 +76,7 @@ def cleared(svg: str) -> tuple[str, int]:
             points = list(zip(numbers[::2], numbers[1::2], strict=True))
             if shape == "ellipse":
                 x, y, radius, _ = numbers
-                for turn in (0.3, 0.8, 1.3):
+                for turn in (tenths / 10 for tenths in range(16)):
                     across, down = radius * math.cos(turn), radius * math.sin(turn)
                     sheet.add((x - across, y - down, x + across, y + down))
             elif shape == "path" and group[1] == "edge":
@@ -83,23 +87,35 @@ def cleared(svg: str) -> tuple[str, int]:
             sheet.add((*point, *point))
         if label := _label(group[0]):
             sheet.add(label)
+            texts.add(label)
             if group[1] == "edge":
                 arrows[group.start()] = _Arrow(curve, label)
 
-    shifts, stuck = {}, 0
-    for position, arrow in arrows.items():
+    for arrow in arrows.values():
         sheet.remove(arrow.label)
+        texts.remove(arrow.label)
         if not sheet.is_free(arrow.label):
-            place = next(filter(sheet.is_free, _places(arrow.curve, arrow.label)), None)
-            if place:
-                shifts[position] = place[0] - arrow.label[0], place[1] - arrow.label[1]
-                arrow.label = place
-            stuck += place is None
+            _move(arrow, sheet, texts)
         sheet.add(arrow.label)
-    if not shifts:
-        return svg, stuck
-    svg = _GROUP.sub(lambda group: _shifted(group[0], *shifts.get(group.start(), (0, 0))), svg)
-    return _framed(svg, _around([arrow.label for arrow in arrows.values()])), stuck
+        texts.add(arrow.label)
+    if all(arrow.shift == (0, 0) for arrow in arrows.values()):
+        return svg
+    svg = _GROUP.sub(lambda group: _redrawn(group[0], arrows.get(group.start())), svg)
+    return _framed(svg, _around([arrow.label for arrow in arrows.values()]))
+
+
+def _move(arrow: _Arrow, sheet: _Sheet, texts: _Sheet) -> None:
+    """A tie may cross other arrows, but no text."""
+    place = next(filter(sheet.is_free, _places(arrow.curve, arrow.label)), None)
+    for far, (start, end) in () if place else _far_places(arrow.curve, arrow.label):
+        dots = ((*point, *point) for point in _along([start, start, end, end]))
+        if sheet.is_free(far) and all(map(texts.is_free, line := list(dots))):
+            place, arrow.tie = far, (start, end)
+            for dot in line:
+                sheet.add(dot)
+            break
+    if place:
+        arrow.shift, arrow.label = (place[0] - arrow.label[0], place[1] - arrow.label[1]), place
 
 
 def _along(controls: list[Point]) -> Iterator[Point]:
@@ -140,14 +156,38 @@ def _places(curve: list[Point], label: Box) -> Iterator[Box]:
         for across, down in product((-1, -0.5, 0, 0.5, 1), (-1, 0, 1))
         if down or abs(across) == 1
     ]
-    middle = curve[len(curve) // 8 : len(curve) - len(curve) // 8]
-    corners = [(x + dx, y + dy) for x, y in middle[:: 1 + len(middle) // 60] for dx, dy in offsets]
+    corners = [(x + dx, y + dy) for x, y in _middle(curve, 60) for dx, dy in offsets]
     corners.sort(key=lambda corner: math.dist(corner, label[:2]))
     return ((x, y, x + width, y + height) for x, y in corners)
 
 
-def _shifted(group: str, dx: float, dy: float) -> str:
-    return _TEXT.sub(lambda t: f"{t[1]}{float(t[2]) + dx:.2f}{t[3]}{float(t[4]) + dy:.2f}{t[5]}", group)
+def _far_places(curve: list[Point], label: Box) -> Iterator[tuple[Box, tuple[Point, Point]]]:
+    """Ever further from the curve, each with the line that leads there."""
+    width, height = label[2] - label[0], label[3] - label[1]
+    for distance, (x, y), across, down in product(_DISTANCES, _middle(curve, 20), (0, -1, 1), (-1, 1, 0)):
+        if across or down:
+            end = x + across * distance, y + down * distance
+            left, top = end[0] + across * (width / 2 + 1) - width / 2, end[1] + down * (height / 2 + 1) - height / 2
+            yield (left, top, left + width, top + height), ((x, y), end)
+
+
+def _middle(curve: list[Point], count: int) -> list[Point]:
+    """At most so many of its points, none near an end."""
+    middle = curve[len(curve) // 8 : len(curve) - len(curve) // 8]
+    return middle[:: 1 + len(middle) // count]
+
+
+def _redrawn(group: str, arrow: _Arrow | None) -> str:
+    dx, dy = arrow.shift if arrow else (0, 0)
+    group = _TEXT.sub(lambda t: f"{t[1]}{float(t[2]) + dx:.2f}{t[3]}{float(t[4]) + dy:.2f}{t[5]}", group)
+    if arrow and arrow.tie:
+        (x, y), (to_x, to_y) = arrow.tie
+        tie = (
+            f'<circle fill="{_TIE}" cx="{x:.2f}" cy="{y:.2f}" r="1.8"/>\n'
+            f'<path class="tie" stroke="{_TIE}" d="M{x:.2f},{y:.2f}L{to_x:.2f},{to_y:.2f}"/>\n'
+        )
+        return group.replace("</g>", f"{tie}</g>")
+    return group
 
 
 def _framed(svg: str, labels: Box) -> str:

@@ -15,8 +15,6 @@ MAX_TRANSITIONS = 500
 
 _STYLED_EDGE = re.compile(r'<g id="[^"]*" class="edge ([^"]*)">.*?</g>', re.DOTALL)
 _STYLES = {"forcible": 'text-decoration="underline" '} | {kind: f'fill="{ink}" ' for kind, ink in dot.COLOURS.items()}
-_ROOMS = ("0.3", "0.5", "0.8")
-"""The room between states, in inches. The next is tried if a label finds no free place."""
 _INSTEAD = "write DOT instead, or draw a smaller model"
 
 _graphviz = threading.Lock()
@@ -38,13 +36,7 @@ def svg_text(automaton: Automaton) -> str:
             f"{automaton.states:,} states and {automaton.transitions:,} transitions are too many to lay out as SVG "
             f"(at most {MAX_STATES} and {MAX_TRANSITIONS}); {_INSTEAD}"
         )
-    drawing, tries = dot.graph(automaton, markup=False), []
-    for room in _ROOMS:
-        drawing.graph_attr.update(nodesep=room, ranksep=room)
-        tries.append(labels.cleared(_lay_out(drawing.source)))
-        if not tries[-1][1] or automaton.transitions > MAX_TRANSITIONS // 2:
-            break
-    text = _STYLED_EDGE.sub(_styled, min(tries, key=lambda attempt: attempt[1])[0])
+    text = _STYLED_EDGE.sub(_styled, labels.cleared(_lay_out(dot.graph(automaton, markup=False).source)))
     return text[text.index("<svg") :]
 
 

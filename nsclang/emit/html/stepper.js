@@ -4,7 +4,6 @@
   const data = JSON.parse(byId("data").textContent);
   const { read, origin } = makeLoop(data);
   const networked = byId("commands") !== null;
-  const ROW = 26;
   const WORD = /\/\/.*|(?:`(?:[^`\n]|``)+`|\[[-0-9, ]*\]|(?!\/\/)[^\s,;])+/g;
 
   let run = []; // Each move so far: its step, and the state that it led to.
@@ -26,11 +25,10 @@
 
   const progress = (kind, ticks) => 1 - ticks / Math.max(data.longest[kind], 1);
 
-  // A message keeps its element from state to state, and so slides along its lane.
+  // A message keeps its element from state to state, and so slides along its lane. Each has a row to itself.
   function drawLane(lane, kind, messages, now) {
     const spare = [...lane.querySelectorAll(".message")];
-    const rows = new Map();
-    for (const [event, ticks] of messages) {
+    for (const [row, [event, ticks]] of messages.entries()) {
       const name = event + (kind === "command" ? "!" : "?");
       const found = spare.findIndex((item) => item.textContent === name && item.due === now + ticks);
       let item = found < 0 ? null : spare.splice(found, 1)[0];
@@ -40,16 +38,14 @@
         put(item, kind, 0);
         item.getBoundingClientRect();
       }
-      const row = data.longest[kind] > 2 ? [...rows.values()].reduce((a, b) => a + b, 0) : rows.get(ticks) || 0;
-      rows.set(ticks, (rows.get(ticks) || 0) + 1);
-      item.style.top = 8 + ROW * row + "px";
+      item.style.order = row;
       item.dataset.ticks = ticks;
       item.title = ticks ? "arrives at tick " + item.due : "has arrived";
       item.classList.toggle("arrived", ticks === 0);
       put(item, kind, progress(kind, ticks));
-      lane.style.height = Math.max(lane.offsetHeight, ROW * row + 58) + "px";
     }
     for (const item of spare) item.remove();
+    lane.style.minHeight = lane.offsetHeight + "px"; // It never shrinks, so that the buttons below it stay put.
   }
 
   function drawMarks(lane, kind) {
