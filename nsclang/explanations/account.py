@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from nsclang.explanations.budget import Budget
-from nsclang.model.flat import Model
+from nsclang.model.flat import TICK, Model
 from nsclang.options import Options
 from nsclang.traces.run import Run
 from nsclang.traces.text import Step
@@ -73,6 +73,10 @@ class Account(Positions):
     @abstractmethod
     def fall(self, position: int) -> Fall:
         """For a position that loses."""
+
+    def holds_out(self, position: int, name: str) -> int:
+        """For how many ticks, after this answer to the tick."""
+        return self.fall(self.after(position, name)).ticks + (name == TICK)
 
     @abstractmethod
     def run(self, word: Word, trunk: Run | None) -> Run:

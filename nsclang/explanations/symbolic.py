@@ -170,6 +170,7 @@ class _Rounds(Account):
         self._targets: dict[tuple[int, str], int] = {}
         self._rounds: list[tuple[Set, Reason]] = []
         """What was left after each, and why the rest was lost."""
+        self._unread = 0
         self._round_of: dict[int, int] = {}
         self._falls: dict[int, Fall] = {}
         self._alive: dict[Goal, Set] = {}
@@ -180,15 +181,13 @@ class _Rounds(Account):
         """Until the root is lost; without one, to the end."""
         arena = self.arena
 
-        def job() -> None:
-            starts, arena.starts = arena.starts, arena.real if root is None else arena.space.state(root)
-            try:
-                for _ in Solver(arena, options, mistaken, lambda *left: self._rounds.append(left)).slices():
-                    arena.space.poll()
-            finally:
-                arena.starts = starts
+        def job() -> tuple[list[tuple[Set, Reason]], int]:
+            solver = Solver(arena, options, mistaken, arena.real if root is None else arena.space.state(root))
+            for _ in solver.slices():
+                arena.space.poll()
+            return solver.rounds, solver.unread
 
-        _within(self.budget, job)
+        self._rounds, self._unread = _within(self.budget, job)
         goals: tuple[Goal, ...] = ("marked", "tick")
         self.goals = [goal for goal in goals if any(why == goal for _, why in self._rounds)]
 
@@ -234,6 +233,15 @@ class _Rounds(Account):
         if position not in self._falls:
             self._falls[position] = self._fall(position)
         return self._falls[position]
+
+    def holds_out(self, position: int, name: str) -> int:
+        """Rounds that do not look at the furthest slots can judge a command only once it has come nearer."""
+        position, ticks = self.after(position, name), int(name == TICK)
+        while (
+            self._unread and ticks <= self._unread and (fall := self.fall(position)).reason in ("forced", "no answer")
+        ):
+            position, ticks = self.along(fall.forced or (TICK,), position), ticks + (not fall.forced)
+        return ticks + self.fall(position).ticks
 
     def _fall(self, position: int) -> Fall:
         values, round = self.values[position], self._round(position)

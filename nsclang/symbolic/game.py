@@ -4,7 +4,8 @@ Without channels it is the plant with its requirements. With channels it is the 
 reported, and for each command a row of slots that it moves down, one for each tick of both delays together.
 """
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from nsclang.live import Field, LivePlant, Values
@@ -65,6 +66,18 @@ class Game:
             if not self.lag:
                 self.executed = len(self.fields)
                 self.fields.append(Field("executed", "executed", 0, control.capacity))
+
+    def hurried(self, ticks: int) -> "Game":
+        """An easier game on the same fields: no command takes more than so many ticks, at least one, or is refused.
+
+        Its supervisor can play as this game's does, by keeping each command back until it is so near. So a state that
+        is lost there is lost here, whatever its further slots hold.
+        """
+        easier = copy(self)
+        easier.slots = {event: fields[: ticks + 1] for event, fields in self.slots.items()}
+        easier.model, easier._conditions = replace(self.model, send_conditions=()), []
+        easier.capacity = easier.executed = None
+        return easier
 
     def under_way(self) -> list[int]:
         """The fields whose sum is what the real control channel may still hold."""

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from nsclang.model.expressions import reads
-from nsclang.model.flat import TICK, Apply, Expression
+from nsclang.model.flat import TICK, Apply, Component, Expression
 from nsclang.symbolic.arranging import Ties, arrange
 from nsclang.symbolic.diagram import Bit
 from nsclang.symbolic.game import Game
@@ -87,6 +87,7 @@ def _ties(game: Game) -> Iterator[tuple[Iterable[int], int]]:
         state, is_plant = layout.state_of[component.name], number < len(model.plants)
         ticking = {state}
         seen: set[tuple[str, int]] = set()
+        triggers = set() if is_plant else _triggers(component)
         for t in component.transitions:
             changed = {state + 1 + index for index, _ in t.updates} | ({state} if t.source != t.target else set())
             read = {state, *(layout.of(name) for _, value in t.updates for name in reads(value))}
@@ -95,6 +96,8 @@ def _ties(game: Game) -> Iterator[tuple[Iterable[int], int]]:
                 read.update(map(layout.of, reads(t.guard)))
             if t.event == TICK:
                 ticking |= changed | read
+            elif t.event in triggers:
+                demanded.get(t.event, set()).update(changed, read)
             elif t.event in own:
                 written[t.event] |= changed
                 own[t.event] |= changed if is_plant and own[t.event] else set()
@@ -111,6 +114,15 @@ def _ties(game: Game) -> Iterator[tuple[Iterable[int], int]]:
         yield fields, _WRITTEN
         yield fields | physical[name], _PHYSICAL
         yield fields | physical[name] | demanded[name], _DEMANDED
+
+
+def _triggers(requirement: Component) -> set[str]:
+    """The events that set it counting ticks. A deadline is best placed beside what ends it.
+
+    Tied to both ends of a line, it would fold the line in two, and each diagram would carry both halves at once.
+    """
+    counting = {t.source for t in requirement.transitions if t.event == TICK and t.updates}
+    return {t.event for t in requirement.transitions if t.source not in counting and t.target in counting}
 
 
 def _separable(expression: Expression | None, operator: str) -> Iterator[Expression | None]:

@@ -35,7 +35,7 @@ class Attempt:
         self.options = options
         self.game = Game(model)
         self.solved = False
-        self._forbids_lapses = self._reachable_only = False
+        self._forbids_lapses = False
         with limits.stage("ordering") as counts:
             self._order = bit_order(self.game)
             counts["bits"] = len(self._order)
@@ -80,10 +80,12 @@ class Attempt:
         return self.solved or work(lambda: self._solve(effort))
 
     def _move_to_a_large_space(self) -> None:
+        assert self._solver
         diagram, (root,) = self.arena.space.tabulate([self.kept])
-        self._large = True
+        self._large, reachable_only = True, self._solver.reachable_only
         solver = self._encode()
         solver.kept &= self.arena.space.rebuild(diagram)[root]
+        solver.reachable_only = reachable_only
 
     def _solve(self, effort: int) -> bool:
         if self._solver is None:
@@ -106,11 +108,11 @@ class Attempt:
                 strict = Solver(arena, self.options, self._mistaken | self._lapsing())
                 yield from strict.slices()
                 if (strict.kept & arena.starts).satisfiable():
-                    solver.kept, self._forbids_lapses = strict.kept, True
+                    solver.kept, solver.reachable_only, self._forbids_lapses = strict.kept, strict.reachable_only, True
                     return
-            if not self._reachable_only and space.work > patience and self._reached(space.work - last):
+            if not solver.reachable_only and space.work > patience and self._reached(space.work - last):
                 solver.kept &= self._reach.found
-                slices, self._reachable_only = solver.slices(), True
+                slices, solver.reachable_only = solver.slices(), True
             last = space.work
             yield
 
@@ -140,6 +142,7 @@ class Attempt:
 
     def supervisor(self) -> SymbolicSupervisor:
         def job() -> SymbolicSupervisor:
+            assert self._solver
             guards: dict[str, Set] = {}
             for move in self.arena.moves:
                 if move.step.kind != "news":
@@ -147,7 +150,7 @@ class Attempt:
             diagram, (root, *roots) = self.arena.space.tabulate([self.kept, *guards.values()])
             named = tuple(zip(guards, roots, strict=True))
             return SymbolicSupervisor(
-                diagram, root, named, self._forbids_lapses, self._reachable_only, self.arena.space.work
+                diagram, root, named, self._forbids_lapses, self._solver.reachable_only, self.arena.space.work
             )
 
         return work(job)
