@@ -4,7 +4,7 @@ A *line* is one play: the plant and the network make the moves that the reasons 
 long as it can. The reasons only know what the supervisor sees, the line's word; a run is then found that shows it.
 """
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -31,6 +31,19 @@ class Fork:
     """How much of the word comes before it."""
     detour: Word = ()
     """What the supervisor sees and does instead, up to the choice itself."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """What a reader would try."""
+
+    moves: Mapping[str, int]
+    """Each with how often its event should occur."""
+    outcome: str
+    """A move is not made if the line would then end otherwise."""
+
+
+_NO_AIM = Aim({}, "")
 
 
 @dataclass(frozen=True)
@@ -66,13 +79,11 @@ class Lines:
         self.account = account
         self.walker = account.walker
 
-    def play(
-        self, word: Word, trunk: Run | None = None, wanted: Collection[str] = (), outcome: str = "", way: Word = ()
-    ) -> Line:
+    def play(self, word: Word, trunk: Run | None = None, aim: Aim = _NO_AIM, way: Word = ()) -> Line:
         """Go on from a word whose position is lost, in a run that starts with `trunk` if one does.
 
-        Among choices that hold out equally long, the supervisor takes a `wanted` one that keeps the `outcome`. Given
-        a `way`, which is a whole word, it follows that.
+        Among choices that hold out equally long, the supervisor takes one that serves its `aim`. Given a `way`, which
+        is a whole word, it follows that.
         """
         account = self.account
         position, forks, answers = account.along(word), [], set()
@@ -85,7 +96,7 @@ class Lines:
                 choices = [TICK, *filter(account.preempting.__contains__, account.names(position))]
                 fresh = [name for name in choices if name == TICK or account.after(position, name) not in visited]
                 on_the_way = [name for name in fresh if way[: len(word) + 1] == (*word, name)]
-                onward = (on_the_way[0] if on_the_way else self._best(word, position, fresh, wanted, outcome),)
+                onward = (on_the_way[0] if on_the_way else self._best(word, position, fresh, aim),)
                 answers.add(len(word))
                 others = (name for name in choices if name != onward[0])
                 forks += [Fork("answer" if name in fresh else "circle", len(word), (name,)) for name in others]
@@ -125,16 +136,25 @@ class Lines:
             queue += sorted(new)
         return True
 
-    def _best(self, word: Word, position: int, choices: list[str], wanted: Collection[str], outcome: str) -> str:
+    def _best(self, word: Word, position: int, choices: list[str], aim: Aim) -> str:
         account = self.account
-        ticks = {name: account.fall(account.after(position, name)).ticks + (name == TICK) for name in choices}
-        best = [name for name in choices if ticks[name] == max(ticks.values())]
+        ticks = {TICK: account.holds_out(position, TICK)}
+        could_be_longer = ticks[TICK] < account.fall(position).ticks
+        ticks |= {name: account.holds_out(position, name) for name in choices if could_be_longer or name in aim.moves}
+        best = [name for name in choices if ticks.get(name) == max(ticks.values())]
         this_tick = word[len(word) - word[::-1].index(TICK) :] if TICK in word else word
         for name in best:
-            sensible = name in wanted and name not in this_tick and not account.is_gamble(position, name)
-            if sensible and self.play((*word, name)).outcome == outcome:
+            sensible = name in aim.moves and name not in this_tick and not account.is_gamble(position, name)
+            if sensible and self._is_missed(word, name, aim) and self.play((*word, name)).outcome == aim.outcome:
                 return name
         return best[0] if TICK in best else max(best, key=lambda name: self._ticks_by_waiting(position, name))
+
+    def _is_missed(self, word: Word, name: str, aim: Aim) -> bool:
+        """Whether it takes this move to make its event occur as often as is wanted."""
+        event, times = name.removesuffix("!"), aim.moves[name]
+        if word.count(name) < times:
+            return True
+        return word.count(f"{event}?") < times and self.play(word).run.names.count(event) < times
 
     def _ticks_by_waiting(self, position: int, name: str) -> int:
         """After this move. Of several that hold out equally long, most only put off the one that matters."""

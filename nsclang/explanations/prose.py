@@ -31,7 +31,7 @@ class Prose:
         if len(run) <= _MOST_STEPS:
             self.blocks.append(table(run, brief=True))
         else:
-            self.blocks.append(f"  ...\n{table(run, since=len(run) - _MOST_STEPS)}")
+            self.blocks.append(f"  ...\n{table(run, since=len(run) - _MOST_STEPS, brief=True)}")
         self.blocks.append(f"  {self._trace(run)}")
         self.paragraph(ending(line))
 

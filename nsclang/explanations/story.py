@@ -7,7 +7,7 @@ from nsclang.explanations.account import Account, Source, Word
 from nsclang.explanations.budget import BRIEF, Budget, Clock
 from nsclang.explanations.causes import causes, ticks_taken
 from nsclang.explanations.choices import Focus, tell_choices
-from nsclang.explanations.lines import Line, Lines
+from nsclang.explanations.lines import Aim, Line, Lines
 from nsclang.explanations.listed import ListedSource
 from nsclang.explanations.prose import Prose
 from nsclang.explanations.turning import Turn, turning_point
@@ -19,6 +19,7 @@ from nsclang.traces.run import Run
 from nsclang.traces.walker import without_network
 
 _MOST_TRIED = 4
+_MOST_ATTEMPTS = 20
 _AT_FIRST = 40_000
 """The states for a first try, before it is asked whether the story can do without the network."""
 _WITHOUT_NETWORK = (
@@ -64,13 +65,23 @@ class Narrator:
         line = lines.play(word, trunk)
         turn = self._turn(line.run)
         with suppress(LimitError):
-            if turn and turn.events:
-                better = lines.play(word, trunk, self._moves_for(turn), line.outcome)
+            moves: dict[str, int] = {}
+            for _ in range(_MOST_ATTEMPTS):
+                if (more := self._wanted(line.run, turn, moves)) == moves:
+                    break
+                moves, better = more, lines.play(word, trunk, Aim(more, line.outcome))
                 line, turn = better, self._turn(better.run)
             if turn and turn.kind == "stranded" and (way := self._way_to_a_mistake(lines, line)):
                 better = lines.play(word, trunk, way=way)
                 line, turn = better, self._turn(better.run)
         return line, turn
+
+    def _wanted(self, run: Run, turn: Turn | None, moves: dict[str, int]) -> dict[str, int]:
+        """With what would have helped at the turn. A part that has to pass ten machines takes ten attempts."""
+        if turn is None or (moves and turn.kind != "missed"):
+            return moves
+        times = {move: run.names[: turn.step].count(move.removesuffix("!")) + 1 for move in self._moves_for(turn)}
+        return moves | {move: max(count, moves.get(move, 0)) for move, count in times.items()}
 
     def _way_to_a_mistake(self, lines: Lines, line: Line) -> Word:
         """Trying and failing says more than being stranded for not trying."""

@@ -27,14 +27,15 @@ class Line:
 def table(run: Run, since: int = -1, heading: bool = True, roomy: bool = False, brief: bool = False) -> str:
     """The steps from `since` on, where -1 is the initial state. `roomy` columns leave space for steps to come.
 
-    If it is to be `brief`, a large initial state is shown only as far as the run's events touch it.
+    If it is to be `brief`, a large initial state is shown only as far as the run's events touch it, and ticks in
+    which the same variables just count on share a row.
     """
     rows = [(since if heading else -2, "tick", "supervisor", "plant", "state")]
     shown_tick = None
-    for first, last in _stretches(list(lines(run)), since):
+    for first, last in _stretches(list(lines(run)), since, brief):
         tick = f"{first.tick}..{last.tick}" if last is not first else str(first.tick)
         tick, shown_tick = tick * (first.tick != shown_tick), last.tick if first.step >= since else None
-        state = _touched(run) if brief and first.step < 0 and len(first.state) > _MOST_FACTS else first.state
+        state = _touched(run) if brief and first.step < 0 and len(first.state) > _MOST_FACTS else last.state
         head, *rest = folded(state, _STATE_WIDTH) or [""]
         rows += [(first.step, tick, first.supervisor, first.plant, head), *((first.step, "", "", "", r) for r in rest)]
     widths = [max(len(str(row[column])) for row in rows) for column in (1, 2, 3)]
@@ -115,17 +116,24 @@ def _prospect(command: Message, tick: int) -> str:
     return f", due at {command.due}" * (command.due != tick)
 
 
-def _stretches(all_lines: list[Line], since: int) -> list[tuple[Line, Line]]:
+def _stretches(all_lines: list[Line], since: int, brief: bool) -> list[tuple[Line, Line]]:
     """Each line with itself, but the first and the last of several ticks in which nothing happens."""
     stretches: list[tuple[Line, Line]] = []
     for line, following in zip(all_lines, [*all_lines[1:], None], strict=False):
         if _is_blank(line) and following and following.tick == line.tick:
             continue
-        if stretches and line.step != since and _is_blank(line) and _is_blank(stretches[-1][1]):
+        if stretches and line.step != since and _goes_on(stretches[-1][1], line) and (brief or _is_blank(line)):
             stretches[-1] = stretches[-1][0], line
         else:
             stretches.append((line, line))
     return stretches
+
+
+def _goes_on(earlier: Line, line: Line) -> bool:
+    if earlier.supervisor or earlier.plant or line.supervisor or line.plant:
+        return False
+    before, now = ([fact.partition("=")[0] for fact in each.state] for each in (earlier, line))
+    return before == now and (earlier.step >= 0 or not now)
 
 
 def _is_blank(line: Line) -> bool:
