@@ -3,7 +3,7 @@
 import argparse
 import gc
 import os
-import types
+from functools import partial
 
 import nsclang
 from nsclang.cli import arguments, code_options, console, run_report, scenario_options, summary
@@ -13,6 +13,7 @@ from nsclang.diagnostics.types import Diagnostic
 from nsclang.errors import NscError, UsageError, VerificationError
 from nsclang.limits.watch import stop_the_clock
 from nsclang.live import LivePlant
+from nsclang.live.starting import chosen_fields
 from nsclang.model.flat import Model
 from nsclang.model.starts import Starts
 from nsclang.runtime.end import ControllerEnd, PlantEnd
@@ -23,7 +24,7 @@ from nsclang.runtime.session import ControllerSession, Limits, PlantSession, Ses
 from nsclang.runtime.simulated import SimulatedPlant
 from nsclang.runtime.terms import DEFAULT_TICK_MS, refuse_forcing, terms_of
 from nsclang.runtime.transports import FORMS, address_of, is_exposed
-from nsclang.runtime.waits import Waits, chosen_fields
+from nsclang.runtime.waits import Waits
 from nsclang.source import read_text
 from nsclang.traces import text
 
@@ -121,18 +122,12 @@ def _session(args: argparse.Namespace, model: Model, key: bytes | None, traced: 
             raise UsageError(f"the model does not start with {plant.describe(start)}")
         simulated = SimulatedPlant(plant, start, scenario.seed, scenario.script, scenario.silent)
         return PlantSession(PlantEnd(terms, plant.named_start(start), key=key), simulated, limits)
+    from nsclang.emit.code.targets import loaded
+
     synthesis = nsclang.synthesise(model, arguments.options_from(args))
     derived = nsclang.derive_controller(synthesis)
     console.report(synthesis.warnings + derived.warnings)
     refuse_forcing(derived)
-    generated = types.ModuleType("controller")
-    exec(nsclang.render(derived, "python"), generated.__dict__)
-    controller = generated.Controller()
-
-    def steer(tick: int) -> None:
-        if tick in scenario.requests:
-            controller.requested = set(scenario.requests[tick])
-        if tick == scenario.finish_at:
-            controller.finishing = True
-
+    controller = loaded(derived).Controller()
+    steer = partial(scenario.steer, controller)
     return ControllerSession(ControllerEnd(terms_of(synthesis, args.tick), key=key), controller, limits, steer)

@@ -12,14 +12,12 @@ from nsclang.cli.stepping import step_by_hand
 from nsclang.errors import NoSupervisorError, UsageError
 from nsclang.limits.watch import stop_the_clock
 from nsclang.model.flat import Model
-from nsclang.model.starts import Starts
-from nsclang.symbolic.game import Game
 from nsclang.symbolic.supervisor import SymbolicSupervisor
 from nsclang.traces.replay import replay
 from nsclang.traces.simulation import Loop
 from nsclang.traces.table import table
 from nsclang.traces.text import MAX_STEPS, Step
-from nsclang.traces.tracking import Tracker, named_start, with_plant_events
+from nsclang.traces.tracking import Tracker, first_start, named_start, with_plant_events
 from nsclang.traces.walker import Walker, without_network
 
 _TICKS = 20
@@ -86,13 +84,7 @@ def _loop(
     untimed = replace(options, max_seconds=None, progress=None) if args.interactive else options
     if not isinstance(supervisor, SymbolicSupervisor):
         return Loop(Walker(model, untimed, sized=args.engine != "symbolic"), supervisor), steps
-    tracker, start = Tracker(model, supervisor), {}
-    if Starts(model).choices:
-        from nsclang.symbolic.closed_loop import ClosedLoop
-
-        game = Game(model)
-        firsts = ClosedLoop(model, supervisor.fitted(game), options).starts(1) or [game.plant.start()]
-        start = dict(named_start(model, game.plant.named_start(firsts[0]), steps))
+    tracker, start = Tracker(model, supervisor), named_start(model, first_start(model, supervisor, options), steps)
     return Loop(Walker(model, untimed, starts=[start], sized=False), tracker), with_plant_events(model, start, steps)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from nsclang.model.flat import Event, InState, Model, Read
+from nsclang.model.starts import Choice
 
 Values = list[int]
 """One value for each field. A row is never changed once it has been handed out."""
@@ -23,6 +24,11 @@ class Field:
     @property
     def bits(self) -> int:
         return (self.high - self.low).bit_length()
+
+    @property
+    def choice(self) -> Choice:
+        """Of a state or a variable: among all its values."""
+        return Choice(self.name, "", int(self.kind == "variable"), range(self.low, self.high + 1), self.value_names)
 
     def spell(self, value: int) -> str:
         return self.value_names[value] if self.value_names else str(value)

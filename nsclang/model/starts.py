@@ -33,6 +33,11 @@ class Choice:
     numbers: Sequence[int]
     value_names: tuple[str, ...] = ()
 
+    @property
+    def low(self) -> int:
+        """What generated code and a link count its values from."""
+        return 0 if self.value_names else self.numbers[0]
+
     def setting(self, number: int) -> Setting:
         if self.position and self.value_names == ("false", "true"):
             return bool(number)
@@ -40,6 +45,13 @@ class Choice:
 
     def number(self, setting: Setting) -> int:
         return self.value_names.index(setting) if isinstance(setting, str) else int(setting)
+
+    def read(self, word: str) -> int | None:
+        """The number of a setting as a user writes it, if it is one of this choice's."""
+        if self.value_names:
+            return next((number for number in self.numbers if self.value_names[number] == word), None)
+        is_number = word.removeprefix("-").isdecimal() and len(word) < 40
+        return int(word) if is_number and int(word) in self.numbers else None
 
 
 class Starts:

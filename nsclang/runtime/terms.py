@@ -1,7 +1,7 @@
 """From a model to the terms of its link."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING
 
@@ -49,7 +49,7 @@ def terms_of(subject: "Model | Synthesis", tick_ms: int = DEFAULT_TICK_MS) -> Te
         commands=lane(network.control, lambda event: event.controllable),
         reports=lane(network.observation, lambda event: event.observable),
         early=network.preempts == "all",
-        choices=tuple(_choices(model)),
+        choices=tuple(Choice(c.name, c.low, c.numbers[-1], c.value_names) for c in Starts(model).choices),
     )
     if terms.slack < 1:
         least = "2, with `preempts all`" if terms.early else "1"
@@ -65,13 +65,6 @@ def refuse_forcing(controller: "Controller") -> None:
         event = controller.events[controller.forced[0] - 1].name
         hint = "make it controllable and forcible, so that a command does it, or give it an upper time bound"
         raise UsageError(f"the controller relies on forcing `{event}` at once, which no link can carry; {hint}")
-
-
-def _choices(model: Model) -> Iterator[Choice]:
-    for choice in Starts(model).choices:
-        yield Choice(
-            choice.name, 0 if choice.value_names else choice.numbers[0], choice.numbers[-1], choice.value_names
-        )
 
 
 def _spelt(part: object) -> str:

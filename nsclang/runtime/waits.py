@@ -1,16 +1,10 @@
 """How long each controllable event has had to wait, worked out from the plant's steps."""
 
 from nsclang.live import LivePlant, Values
+from nsclang.live.starting import values_at
 from nsclang.model.flat import TICK, Model
-from nsclang.model.starts import Settings, Starts
 from nsclang.runtime.end import End
 from nsclang.runtime.frame import PLANT
-
-
-def chosen_fields(plant: LivePlant, start: Settings) -> dict[int, int]:
-    """A start under the user's names, as `LivePlant.start` takes it."""
-    at = plant.layout.state_of
-    return {at[c.component] + c.position: c.number(start[c.name]) for c in Starts(plant.model).choices}
 
 
 class Waits:
@@ -25,7 +19,7 @@ class Waits:
 
     def follow(self, step: str) -> None:
         plant = self._plant
-        values = self._values or plant.start(chosen_fields(plant, self._end.start))
+        values = self._values or values_at(plant, self._end.start)
         after = None if self._lost or not plant.allows(values, step) else plant.after(values, step)
         self._lost, self._values = after is None, after
         if step in self._waiting:

@@ -7,9 +7,10 @@ from typing import Any
 
 from nsclang import limits
 from nsclang.control import Controller
-from nsclang.emit.code.targets import python
+from nsclang.emit.code.targets import loaded
 from nsclang.errors import UsageError
-from nsclang.live import Field, LivePlant, World
+from nsclang.live import LivePlant, World
+from nsclang.live.starting import chosen_fields
 from nsclang.live.world import Line
 from nsclang.model.flat import TICK, Model
 from nsclang.model.starts import Settings, words
@@ -24,9 +25,7 @@ MOST_STEPS_IN_A_TICK = 10_000
 def drive(model: Model, controller: Controller, scenario: Scenario, options: Options) -> Simulation:
     if scenario.requests and controller.fixed_requests is not None:
         raise UsageError("this controller's requests are fixed, so a run cannot choose them")
-    module = ModuleType("controller")
-    exec("".join(python(controller)), module.__dict__)
-    return limits.run(_Drive(model, module, scenario, controller.start).run, options, "simulation")
+    return limits.run(_Drive(model, loaded(controller), scenario, controller.start).run, options, "simulation")
 
 
 class _Drive:
@@ -36,9 +35,9 @@ class _Drive:
         self.model, self.module, self.scenario = model, module, scenario
         self.plant = plant = LivePlant(model)
         self.random = Random(scenario.seed)
-        chosen = {**Scenario.checked(model, 0, start=usual_start).start, **scenario.start}
+        chosen = {**chosen_fields(plant, usual_start), **scenario.start}
         self.world = World(plant, plant.start(chosen), self.random)
-        self.start = {plant.fields[field].name: _setting(plant.fields[field], value) for field, value in chosen.items()}
+        self.start = {plant.fields[at].name: plant.fields[at].choice.setting(value) for at, value in chosen.items()}
         self.controller: Any = module.Controller()
         self.spontaneous = [
             x for x, event in plant.events.items() if not event.controllable and x not in scenario.silent
@@ -55,7 +54,7 @@ class _Drive:
         self.lanes = {number: Lane(field, []) for number, field in shown}
 
     def run(self) -> Simulation:
-        self._apply_scenario()
+        self.scenario.steer(self.controller, 0)
         ending, broken = None, True
         try:
             self._begin()
@@ -127,7 +126,7 @@ class _Drive:
                 self.steps.append(TICK)
                 self.world.do(TICK)
             self.now += 1
-            self._apply_scenario()
+            self.scenario.steer(self.controller, self.now)
             if self.now < self.scenario.ticks and not self.world.broken:
                 self._command(self.controller.tick())
         elif step.endswith("?"):
@@ -159,12 +158,6 @@ class _Drive:
         if self.finished_at is None and self.controller.finished:
             self.finished_at = self.now
 
-    def _apply_scenario(self) -> None:
-        if self.now in self.scenario.requests:
-            self.controller.requested = set(self.scenario.requests[self.now])
-        if self.now == self.scenario.finish_at:
-            self.controller.finishing = True
-
     def _count_waits(self) -> None:
         wanted, values = () if self.controller.finishing else self.controller.requested, self.world.values
         for event, ticks in self.waited.items():
@@ -177,9 +170,3 @@ class _Drive:
         for field, lane in self.lanes.items():
             if not lane.changes or lane.changes[-1][1] != values[field]:
                 lane.changes.append((self.now, values[field]))
-
-
-def _setting(field: Field, value: int) -> str | int | bool:
-    if field.kind == "variable" and field.value_names == ("false", "true"):
-        return bool(value)
-    return field.value_names[value] if field.value_names else value

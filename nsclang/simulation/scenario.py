@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from nsclang.control.derivation import checked_requests
 from nsclang.diagnostics.wording import closest, listing, shown
@@ -28,6 +29,13 @@ class Scenario:
     """The events that do not occur at random."""
     start: Mapping[int, int]
     """A value for some fields of the plant."""
+
+    def steer(self, controller: Any, tick: int) -> None:
+        """Tell a generated `Controller` what changes as this tick begins."""
+        if tick in self.requests:
+            controller.requested = set(self.requests[tick])
+        if tick == self.finish_at:
+            controller.finishing = True
 
     @staticmethod
     def checked(
@@ -75,10 +83,8 @@ def _setting(fields: list[Field], name: str, value: str | int | bool) -> tuple[i
         raise UsageError(f"the model has no automaton or variable {shown(name)}{_guess(name, known)}")
     field = fields[known[name]]
     word = str(value).lower() if isinstance(value, bool) else str(value)
-    if field.value_names and word in field.value_names:
-        return known[name], field.value_names.index(word)
-    if not field.value_names and word.removeprefix("-").isdecimal() and field.low <= int(word) <= field.high:
-        return known[name], int(word)
+    if (number := field.choice.read(word)) is not None:
+        return known[name], number
     allowed = listing(field.value_names, "or") if field.value_names else f"from {field.low} to {field.high}"
     raise UsageError(f"{shown(name)} cannot be {shown(word)}; it can be {allowed}")
 

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import islice
 from operator import index
 from typing import TypeVar
 
 from nsclang import limits
 from nsclang.diagnostics.wording import counted, listing, shown
 from nsclang.errors import UsageError
-from nsclang.live import LivePlant
 from nsclang.model.flat import TICK
-from nsclang.model.starts import Choice, Setting, Settings, StartWord, words
+from nsclang.model.starts import Choice, Setting, words
 from nsclang.network.stepper import Messages
 from nsclang.results import Synthesis
 from nsclang.traces.simulation import Loop
-from nsclang.traces.text import Step, fault, parse
-from nsclang.traces.tracking import Tracker, named_start
+from nsclang.traces.text import Step, fault, opening_of, parse
+from nsclang.traces.tracking import Tracker, first_start, named_start
 from nsclang.traces.walker import Walker
 
 T = TypeVar("T")
@@ -91,8 +90,12 @@ def _in(synthesis: Synthesis, number: int) -> tuple[Walker, Iterator[int]]:
 
 
 def _after(synthesis: Synthesis, steps: Sequence[Step]) -> tuple[Walker, Iterator[int]]:
-    model, opening = synthesis.model, list(takewhile(lambda step: isinstance(step.name, StartWord), steps))
-    start = named_start(model, _first_start(synthesis), opening)
+    model, opening = synthesis.model, opening_of(steps)
+    if synthesis.symbolic:
+        usual = first_start(model, synthesis.symbolic, synthesis.options)
+    else:
+        usual = next((start.values for start in synthesis.supervisor.starts), {})
+    start = named_start(model, usual, opening)
     walker = Walker(model, synthesis.options, starts=[start], sized=False)
     loop = Loop(walker, Tracker(model, synthesis.symbolic) if synthesis.symbolic else synthesis.supervisor)
     for step in opening:
@@ -117,17 +120,6 @@ def _after(synthesis: Synthesis, steps: Sequence[Step]) -> tuple[Walker, Iterato
 
     nodes = _search([(0, walker.starts[0].state)], onward)
     return walker, (state for done, state in nodes if done == len(names))
-
-
-def _first_start(synthesis: Synthesis) -> Settings:
-    if synthesis.symbolic is None:
-        return next((start.values for start in synthesis.supervisor.starts), {})
-    from nsclang.symbolic.closed_loop import ClosedLoop
-
-    plant = LivePlant(synthesis.model)
-    if not plant.named_start(plant.start()):
-        return {}
-    return plant.named_start(ClosedLoop(synthesis.model, synthesis.symbolic, synthesis.options).starts(1)[0])
 
 
 def _foresight(walker: Walker, names: list[str]) -> Callable[[int, int], bool]:

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
 
 from nsclang.diagnostics.wording import closest, listing, shown
 from nsclang.model.flat import TICK
 from nsclang.model.starts import StartWord, words
 from nsclang.traces.run import Run, step_of
 from nsclang.traces.states import enabled, facts_of, overdue
-from nsclang.traces.text import Step, fault, spell
+from nsclang.traces.text import Step, fault, opening_of, spell
 from nsclang.traces.walker import Walker
 
 _Node = tuple[int, int]
@@ -23,7 +22,7 @@ def replay(walker: Walker, steps: Sequence[Step], start: Run | None = None, pref
     A trace without plant events may be the supervisor's view of a run: the fewest that make it possible are filled in.
     Of the starts that the trace leaves open, it takes the first that fits, and one that it should `prefer` if it can.
     """
-    opening = list(takewhile(lambda step: isinstance(step.name, StartWord), steps)) if not start else []
+    opening = opening_of(steps) if not start else []
     steps = steps[len(opening) :]
     for step in steps:
         _check_name(walker, step)

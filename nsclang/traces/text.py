@@ -9,7 +9,7 @@ open@lost tick    // the event happens, and its observation is dropped
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Literal
 
 from nsclang.diagnostics.codes import Code
@@ -67,13 +67,24 @@ def spell(steps: Iterable[Step | str]) -> str:
     return " ".join(words)
 
 
+def opening_of(steps: Iterable[Step]) -> list[Step]:
+    """Those that name the start."""
+    return list(takewhile(lambda step: isinstance(step.name, StartWord), steps))
+
+
+def by_tick(steps: Iterable[Step]) -> list[list[Step]]:
+    """Cut after each `tick`. The last piece may be empty."""
+    periods: list[list[Step]] = [[]]
+    for step in steps:
+        periods[-1].append(step)
+        if step.name == TICK:
+            periods.append([])
+    return periods
+
+
 def document(steps: Iterable[Step | str], comment: str = "") -> str:
     """A trace as a file, with a line for each tick."""
-    lines: list[list[Step | str]] = [[]]
-    for step in steps:
-        lines[-1].append(step)
-        if (step if isinstance(step, str) else step.name) == TICK:
-            lines.append([])
+    lines = by_tick(Step(step) if isinstance(step, str) else step for step in steps)
     head = [f"{FORMAT} {VERSION}", *(f"// {line}" for line in comment.splitlines())]
     return "\n".join([*head, *map(spell, filter(None, lines))]) + "\n"
 

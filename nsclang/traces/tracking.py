@@ -1,16 +1,16 @@
 """Runs under a symbolic supervisor, whose states are numbered only as a run meets them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from random import Random
 
 from nsclang.live import LivePlant, Values, World
 from nsclang.live.starting import values_at
 from nsclang.model.flat import TICK, Model
-from nsclang.model.starts import Settings, Starts, StartWord, words
+from nsclang.model.starts import Settings, Starts, words
+from nsclang.options import Options
 from nsclang.symbolic.game import Game
 from nsclang.symbolic.supervisor import SymbolicSupervisor
-from nsclang.traces.text import Step
+from nsclang.traces.text import Step, by_tick, opening_of
 
 
 class Tracker:
@@ -43,9 +43,20 @@ class Tracker:
         return number
 
 
+def first_start(model: Model, supervisor: SymbolicSupervisor, options: Options) -> Settings:
+    """The first that the supervisor takes, if it takes any."""
+    if not Starts(model).choices:
+        return {}
+    from nsclang.symbolic.closed_loop import ClosedLoop
+
+    game = Game(model)
+    firsts = ClosedLoop(model, supervisor.fitted(game), options).starts(1) or [game.plant.start()]
+    return game.plant.named_start(firsts[0])
+
+
 def named_start(model: Model, usual: Settings, steps: Sequence[Step]) -> Settings:
     """The start that a trace opens with, as far as the model has it; and the `usual` one for the rest."""
-    told = {step.name for step in takewhile(lambda step: isinstance(step.name, StartWord), steps)}
+    told = {step.name for step in opening_of(steps)}
     start = dict(usual)
     for choice in Starts(model).choices if told else ():
         settings = map(choice.setting, choice.numbers)
@@ -62,11 +73,7 @@ def with_plant_events(model: Model, start: Settings, steps: Sequence[Step]) -> l
     plant = LivePlant(model)
     if model.network is None or any(step.name in plant.events for step in steps):
         return list(steps)
-    periods: list[list[Step]] = [[]]
-    for step in steps:
-        periods[-1].append(step)
-        if step.name == TICK:
-            periods.append([])
+    periods = by_tick(steps)
     world, lag = World(plant, values_at(plant, start), Random(0)), model.network.observation.delay[0]
     filled: list[Step] = []
     for now, period in enumerate(periods):

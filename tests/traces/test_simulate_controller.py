@@ -71,6 +71,7 @@ def test_a_controller_that_breaks_the_model_is_caught():
         ("--controller --at M[1].finish", "TICK:EVENTS"),
         ("--controller --start M[1]=Asleep", "it can be Idle or Busy"),
         ("--controller --start M[1]=Busy", "refuses this start"),
+        pytest.param(f"--controller --start Buffer[1].parts={'9' * 5000}", "it can be from 0 to", id="a long number"),
         ("--controller --finish-at -1", "a tick is a whole number"),
     ],
 )

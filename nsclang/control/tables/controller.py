@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from nsclang.control.controller import Controller, entry_bytes
 from nsclang.control.policy import SENDABLE
 from nsclang.diagnostics.wording import counted
-from nsclang.model.starts import Choice, Settings
+from nsclang.model.starts import Settings
 
 Flags = NDArray[np.bool_]
 Numbers = NDArray[np.int32]
@@ -117,7 +117,7 @@ class TableController(Controller):
     def start_column(self) -> Numbers:
         """For each start: each choice's distance from its lowest value, and then the state. Empty without choices."""
         rows = (
-            [*(choice.number(start[choice.name]) - lowest(choice) for choice in self.choices), state]
+            [*(choice.number(start[choice.name]) - choice.low for choice in self.choices), state]
             for start, state in zip(self.starts, self.tables.origins, strict=True)
         )
         return np.array(list(rows) if self.choices else [], dtype=np.int32).ravel()
@@ -137,7 +137,3 @@ class TableController(Controller):
 
     def _size(self) -> str:
         return counted(self.tables.states, "state")
-
-
-def lowest(choice: Choice) -> int:
-    return 0 if choice.value_names else choice.numbers[0]

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import StrictUndefined
 
 from nsclang.control.controller import Controller
-from nsclang.control.tables.controller import TableController, lowest
+from nsclang.control.tables.controller import TableController
 from nsclang.emit.code.guards.terms import Cell
 from nsclang.emit.code.names import identifiers, model_identifier
 from nsclang.emit.code.table import Table, table_of
@@ -71,7 +71,7 @@ def _of_tables(controller: TableController) -> dict[str, Any]:
         "states": controller.tables.states,
         "initial": StrictUndefined(_SEVERAL_STARTS) if controller.choices else controller.tables.initial,
         "choices": tuple(
-            ChoiceView(choice.name, stem, lowest(choice), choice.value_names)
+            ChoiceView(choice.name, stem, choice.low, choice.value_names)
             for choice, stem in zip(controller.choices, identifiers([c.name for c in controller.choices]), strict=True)
         ),
         "starts": Table(controller.start_column),

@@ -24,9 +24,8 @@ def choices_for(table: Sequence[Wire], model: Model) -> list[Choice]:
     choices = {choice.name: choice for choice in Starts(model).choices}
     fields = {field.name: field for field in PlantFields(model).fields if field.kind != "clock"}
     for name, value in (_row(wire) for wire in table if wire.role == "start"):
-        if (field := fields.get(name)) and (name not in choices or _number(choices[name], value) is None):
-            numbers = range(field.low, field.high + 1)
-            choices[name] = Choice(name, "", int(field.kind == "variable"), numbers, field.value_names)
+        if (field := fields.get(name)) and (name not in choices or choices[name].read(value) is None):
+            choices[name] = field.choice
     return [choice for choice in choices.values() if choice.value_names != ("",)]
 
 
@@ -37,7 +36,7 @@ def start_wires(table: Sequence[Wire], file: str, choices: Sequence[Choice]) -> 
     for wire in (wire for wire in table if wire.role == "start"):
         name, value = _row(wire)
         choice = next((choice for choice in choices if choice.name == name), None)
-        if choice is None or (number := _number(choice, value)) is None:
+        if choice is None or (number := choice.read(value)) is None:
             hint = f"the model leaves open {listing(list(found))}" if found else "the model has only one start"
             hint += "; a controller from --engine symbolic can be told any state or variable"
             errors.append(bad_table(f"{shown(wire.event)} is not a start, written as NAME=VALUE", wire.span, hint))
@@ -56,12 +55,6 @@ def start_wires(table: Sequence[Wire], file: str, choices: Sequence[Choice]) -> 
 def _row(wire: Wire) -> tuple[str, str]:
     name, _, value = wire.event.rpartition("=")
     return name.strip(), value.strip()
-
-
-def _number(choice: Choice, word: str) -> int | None:
-    if choice.value_names:
-        return next((n for n in choice.numbers if choice.value_names[n] == word), None)
-    return int(word) if word.removeprefix("-").isdecimal() and len(word) < 20 and int(word) in choice.numbers else None
 
 
 def _remaining(choice: Choice, wired: list[tuple[int, Wire]]) -> int | None:

@@ -1,7 +1,8 @@
 """The targets that come with nsclang."""
 
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
+from types import ModuleType
 
 from nsclang.control.controller import Controller
 from nsclang.emit.code.context import context
@@ -13,17 +14,15 @@ def python(controller: Controller) -> Iterator[str]:
     return environment().get_template("python.j2").generate(context(controller))
 
 
+def loaded(controller: Controller) -> ModuleType:
+    """Its Python, ready to run."""
+    module = ModuleType("controller")
+    exec("".join(python(controller)), module.__dict__)
+    return module
+
+
 def c(controller: Controller) -> Iterator[str]:
     return environment().get_template("c.j2").generate(context(controller))
 
 
-def st(controller: Controller, **settings: Any) -> Iterator[str]:
-    return plc_code("st", controller, **settings)
-
-
-def plcopen(controller: Controller, **settings: Any) -> Iterator[str]:
-    return plc_code("plcopen", controller, **settings)
-
-
-def scl(controller: Controller, **settings: Any) -> Iterator[str]:
-    return plc_code("scl", controller, **settings)
+st, plcopen, scl = (partial(plc_code, format) for format in ("st", "plcopen", "scl"))
