@@ -7,8 +7,8 @@ from itertools import accumulate
 from nsclang.automata.alphabet import TICK_LABEL, Alphabet
 from nsclang.automata.expressions import Fields, Machine, Source
 from nsclang.automata.unfolding import unfold
-from nsclang.model.expressions import Values, components_read
-from nsclang.model.flat import Component, InState, Model, Read, Transition, Variable
+from nsclang.model.expressions import Values, components_read, place_of
+from nsclang.model.flat import Component, InState, Model, Read, Transition
 from nsclang.native import Struct, Vector, poll, vector
 
 NO_MOVE = -1
@@ -67,7 +67,7 @@ class Tables(Struct):
         self._add_marking(plants + judges)
 
     def _source_of(self, name: Read | InState) -> Source:
-        return self._sources[name.component][1 + name.variable if isinstance(name, Read) else 0]
+        return self._sources[name.component][place_of(name)[1]]
 
     def _state_field(self, component: Component) -> int:
         return self._sources[component.name][0].field
@@ -187,7 +187,7 @@ class Tables(Struct):
             if component.states[state] and (len(component.states) > 1 or len(self._originals) == 1):
                 parts.append(f"{component.name}.{component.states[state]}")
             parts += [
-                f"{component.name}.{variable.name}={_spell(variable, value)}"
+                f"{component.name}.{variable.name}={variable.spell(value)}"
                 for variable, value in zip(component.variables, variables, strict=True)
             ]
         clocks = [
@@ -196,7 +196,3 @@ class Tables(Struct):
             if (ticks := self.fields.get(words, at, field))
         ]
         return "\n".join(", ".join(line) for line in (parts, clocks) if line)
-
-
-def _spell(variable: Variable, value: int) -> str:
-    return variable.value_names[value] if variable.value_names else str(value)

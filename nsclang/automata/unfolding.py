@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 
-from nsclang.model.expressions import names_read, value_of
-from nsclang.model.flat import Component, Expression, InState, Read, Transition
+from nsclang.model.expressions import names_read, value_in
+from nsclang.model.flat import Component, Transition
 
 _MOST_STEPS = 20_000
 
@@ -39,14 +39,15 @@ def unfold(component: Component, is_plant: bool) -> Unfolded | None:
     transitions = []
     steps = 0
     for source, local in enumerate(locals_):
+        before = {component.name: list(local)}
         steps += len(leaving.get(local[0], ()))
-        enabled = [t for t in leaving.get(local[0], ()) if t.guard is None or _value(t.guard, local)]
+        enabled = [t for t in leaving.get(local[0], ()) if t.guard is None or value_in(t.guard, before)]
         if steps > _MOST_STEPS or len({transition.event for transition in enabled}) < len(enabled):
             return None
         for transition in enabled:
             values = list(local[1:])
             for variable, expression in transition.updates:
-                values[variable] = _value(expression, local)
+                values[variable] = value_in(expression, before)
             if all(v.low <= value <= v.high for v, value in zip(component.variables, values, strict=True)):
                 after = (transition.target, *values)
                 if numbers.setdefault(after, len(locals_)) == len(locals_):
@@ -62,7 +63,8 @@ def unfold(component: Component, is_plant: bool) -> Unfolded | None:
         marked=frozenset(
             number
             for number, local in enumerate(locals_)
-            if local[0] in component.marked and (condition is None or _value(condition, local))
+            if local[0] in component.marked
+            and (condition is None or value_in(condition, {component.name: list(local)}))
         ),
         transitions=tuple(transitions),
         variables=(),
@@ -70,10 +72,3 @@ def unfold(component: Component, is_plant: bool) -> Unfolded | None:
         initial_when=None,
     )
     return Unfolded(flat, tuple(zip(*locals_, strict=True)), numbers)
-
-
-def _value(expression: Expression, local: _Local) -> int:
-    def read(name: Read | InState) -> int:
-        return local[1 + name.variable] if isinstance(name, Read) else int(local[0] == name.state)
-
-    return value_of(expression, read)

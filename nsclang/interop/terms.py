@@ -4,11 +4,10 @@ A value is a boolean, an integer, or a string that names an enumerated value. An
 enumerated variable like any other.
 """
 
-import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal
 
-from nsclang.model.values import ARITHMETIC, COMPARISONS
+from nsclang.model.expressions import BINARY, OPPOSITES
 from nsclang.syntax.limits import MAX_INTEGER
 
 MAX_TERM_SIZE = 50_000
@@ -68,9 +67,6 @@ class Operation:
 
 Term = Value | Variable | Operation
 
-_FOLD: dict[str, Callable[[int, int], Value]] = {"+": operator.add, "-": operator.sub, **ARITHMETIC, **COMPARISONS}
-_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-
 
 def size(term: Term) -> int:
     return term.size if isinstance(term, Operation) else 1
@@ -121,8 +117,8 @@ def negate(term: Term) -> Term:
         return not term
     if isinstance(term, Operation) and term.operator == "not":
         return term.operands[0]
-    if isinstance(term, Operation) and term.operator in _OPPOSITE:
-        return _build(_OPPOSITE[term.operator], *term.operands)
+    if isinstance(term, Operation) and term.operator in OPPOSITES:
+        return _build(OPPOSITES[term.operator], *term.operands)
     return _build("not", term)
 
 
@@ -189,7 +185,7 @@ def apply(symbol: str, *operands: Term) -> Term:
             return negate(equal(*operands))
     left, right = (expect(operand, "integer") for operand in operands)
     if isinstance(left, int) and isinstance(right, int):
-        result = _FOLD[symbol](left, right)
+        result = BINARY[symbol](left, right)
         if abs(int(result)) > MAX_INTEGER:
             raise TermError("this number is too large")
         return result

@@ -7,6 +7,7 @@ from typing import cast
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.wording import shown
 from nsclang.model import values
+from nsclang.model.expressions import OPPOSITES
 from nsclang.model.flat import Operator
 from nsclang.model.frames import Failed
 from nsclang.model.paths import Paths
@@ -154,7 +155,7 @@ class Evaluator(Paths):
         if name in ("==", "!="):
             return values.comparison(name, *self._alike(operands[0], operands[1], None))
         terms = self._each(operands, "integer")
-        if name in values.COMPARISONS:
+        if name in OPPOSITES:
             return values.comparison(name, terms[0], terms[1])
         if name in ("+", "-"):
             signs = ["+", *(token.value for token in node.operators)]

@@ -25,6 +25,8 @@ BINARY: dict[str, Callable[[int, int], int]] = {
     "and": lambda a, b: bool(a and b),
     "or": lambda a, b: bool(a or b),
 }
+OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+"""Of each comparison."""
 
 
 def value_of(expression: Expression, read: Callable[[Read | InState], int]) -> int:

@@ -83,6 +83,9 @@ class Variable:
         """The values that it may start with."""
         return range(self.low, self.high + 1) if self.initial is None else range(self.initial, self.initial + 1)
 
+    def spell(self, value: int) -> str:
+        return self.value_names[value] if self.value_names else str(value)
+
 
 @dataclass(frozen=True)
 class Transition:

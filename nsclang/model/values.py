@@ -1,24 +1,14 @@
 """Typed expressions with the least and the greatest value that they can take. Constants are folded at once."""
 
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from nsclang.diagnostics.wording import listing
+from nsclang.model.expressions import BINARY
 from nsclang.model.flat import Apply, Expression, Number, Operator
 
 Type = Literal["integer", "boolean"] | tuple[str, ...]
 """An enumeration is the names of its values."""
-
-ARITHMETIC: dict[str, Callable[[int, int], int]] = {"*": operator.mul, "/": operator.floordiv, "%": operator.mod}
-COMPARISONS: dict[str, Callable[[int, int], bool]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 class Value(NamedTuple):
@@ -67,7 +57,7 @@ def junction(name: Literal["and", "or"], operands: Sequence[Value]) -> Value:
 
 def comparison(name: Operator, left: Value, right: Value) -> Value:
     if left.known is not None and right.known is not None:
-        return constant(COMPARISONS[name](left.known, right.known), "boolean")
+        return constant(BINARY[name](left.known, right.known), "boolean")
     return apply(name, [left, right], "boolean")
 
 
@@ -90,7 +80,7 @@ def difference(left: Value, right: Value) -> Value:
 
 def product(name: Operator, left: Value, right: Value) -> Value:
     """`*`, `/` or `%`. The range of a divisor must not hold 0."""
-    function = ARITHMETIC[name]
+    function = BINARY[name]
     if left.known is not None and right.known is not None:
         return constant(function(left.known, right.known))
     if name == "%":

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from nsclang.diagnostics.types import Span
 from nsclang.diagnostics.wording import listing
-from nsclang.model.expressions import Values, value_in
-from nsclang.model.flat import Component, Expression, InState, Model, Read, SendCondition, Transition
+from nsclang.model.expressions import Values, place_of, reads, value_in
+from nsclang.model.flat import Component, Expression, Model, SendCondition, Transition
 from nsclang.model.starts import Starts
 from nsclang.traces.run import Run
 from nsclang.traces.walker import Walker
@@ -27,8 +27,7 @@ def facts_of(component: Component, values: Values) -> list[str]:
     state, *variables = values[component.name]
     found = [f"{component.name}.{component.states[state]}"] if len(component.states) > 1 else []
     for variable, value in zip(component.variables, variables, strict=True):
-        spelt = variable.value_names[value] if variable.value_names else value
-        found.append(f"{component.name}.{variable.name}={spelt}")
+        found.append(f"{component.name}.{variable.name}={variable.spell(value)}")
     return found
 
 
@@ -107,18 +106,12 @@ def _forbidden(model: Model, values: Values) -> Breach:
 
 def _facts_read(model: Model, expressions: list[Expression], values: Values) -> list[str]:
     """The present value of all that some expressions read."""
-    read: set[tuple[str, int]] = set()
-    pending = list(expressions)
-    while pending:
-        expression = pending.pop()
-        if isinstance(expression, Read | InState):
-            read.add((expression.component, expression.variable if isinstance(expression, Read) else -1))
-        pending += getattr(expression, "operands", ())
+    read = {place_of(name) for expression in expressions for name in reads(expression)}
     return [
         fact
         for component in model.plants + model.requirements
         if component.name in values
-        for index, fact in enumerate(facts_of(component, values), -(len(component.states) > 1))
+        for index, fact in enumerate(facts_of(component, values), len(component.states) == 1)
         if (component.name, index) in read
     ]
 

@@ -4,13 +4,12 @@ Truth values and numbers are kept apart, constants are folded, and each term kno
 where it does not matter which way they round: `x / 2` for an `x` from -3 up becomes `(x + 4) / 2 - 2`.
 """
 
-import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
-_OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+from nsclang.model.expressions import BINARY, OPPOSITES
+
 LONGEST_CHAIN = 32
 """More operands than this are bracketed, since compilers recurse over them."""
 
@@ -111,8 +110,8 @@ def negation(term: Term) -> Term:
         left, right = term.operands
         if left.high - left.low == 1:  # `Valve == Open` reads better than `Valve != Shut`.
             return replace(term, operands=(left, number(left.low + left.high - right.low)))
-    if term.operator in _OPPOSITES:
-        return replace(term, operator=_OPPOSITES[term.operator])
+    if term.operator in OPPOSITES:
+        return replace(term, operator=OPPOSITES[term.operator])
     return term.operands[0] if term.operator == "not" else _made("not", [term], 1 - term.high, 1 - term.low, True)
 
 
@@ -196,7 +195,7 @@ def arithmetic(name: str, left: Term, right: Term) -> Term:
         return arithmetic("-" if name == "+" else "+", left, number(-right.low)) if right.low else left
     if name == "+" and left == number(0):
         return right
-    corners = [_ARITHMETIC[name](a, b) for a in (left.low, left.high) for b in (right.low, right.high)]
+    corners = [BINARY[name](a, b) for a in (left.low, left.high) for b in (right.low, right.high)]
     return _made(name, [left, right], min(corners), max(corners), False)
 
 
