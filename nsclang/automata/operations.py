@@ -7,10 +7,10 @@ import numpy as np
 from nsclang import native
 from nsclang.automata.alphabet import to_automaton
 from nsclang.automata.automaton import Automaton
-from nsclang.automata.graph import UNBOUNDED, Table, rows_of
+from nsclang.automata.graph import Table, rows_of
 from nsclang.automata.minimise import minimal
 from nsclang.automata.quotient import quotient
-from nsclang.automata.subsets import Subsets
+from nsclang.automata.subsets import determinised
 from nsclang.options import Options
 
 
@@ -20,9 +20,7 @@ def project(automaton: Automaton, keep: Collection[str], options: Options | None
     hidden = set(range(len(automaton.events))).difference(kept)
 
     def job() -> Automaton:
-        subsets = Subsets("sets of states", Table(rows_of(automaton)), len(automaton.events), hidden)
-        subsets.begin()
-        native.call(subsets.explore, UNBOUNDED)
+        subsets = determinised("sets of states", Table(rows_of(automaton)), len(automaton.events), hidden)
         return to_automaton(automaton.stage, subsets.rows, automaton.events, kept)
 
     return native.run(job, options, "projection")

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from nsclang.automata.buckets import Buckets
-from nsclang.automata.graph import ILLEGAL, MARKED, Graph
+from nsclang.automata.graph import ILLEGAL, MARKED, UNBOUNDED, Graph
 from nsclang.automata.interning import Slots
 from nsclang.native import Vector, call, mix, vector
 
@@ -160,3 +160,11 @@ class Subsets(Graph, Generic[Inner]):
             flags |= self.inner.rows.flags[self.draft[index]]
         self.start.append(len(self.members))
         self.rows.add_state(flags & (MARKED | ILLEGAL))
+
+
+def determinised(what: str, inner: Inner, labels: int, hidden: Collection[int]) -> Subsets[Inner]:
+    """With every set that can be reached."""
+    subsets = Subsets(what, inner, labels, hidden)
+    subsets.begin()
+    call(subsets.explore, UNBOUNDED)
+    return subsets

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import cached_property
 
 from nsclang.model.flat import TICK, Component, Model, Transition
+from nsclang.model.searches import reachable
 
 _SPARE_TICKS = 10
 """How long a turn waits for a hope, beyond the soonest that its report could come."""
@@ -61,10 +62,7 @@ class Hopes:
     def patience(self, longest_sure_wait: int) -> int:
         """The ticks that a turn lasts: enough for any wait that is sure to end, and a fair chance for a hope."""
         network = self.model.network
-        round_trip = sum(
-            max([channel.delay[1], *(delay[1] for _, delay in channel.event_delays)])
-            for channel in ((network.control, network.observation) if network else ())
-        )
+        round_trip = network.control.longest_delay + network.observation.longest_delay if network else 0
         ends = self.open_ends
         soonest = max(((self.model.events[end - 1].after or (0,))[0] for end in ends), default=0)
         return longest_sure_wait + 1 + (soonest + round_trip + _SPARE_TICKS if ends else 0)
@@ -99,11 +97,6 @@ def _job(plant: Component, start: Transition, onward: dict[int, list[Transition]
     """What a plant can do by itself after a transition, until it is back where it was or where it began."""
     if start.target in plant.initial and not start.updates:
         return set()
-    seen, work, events = {start.source, start.target, *plant.initial}, [start.target], set()
-    while work:
-        for transition in onward[work.pop()]:
-            events.add(transition.event)
-            if transition.target not in seen:
-                seen.add(transition.target)
-                work.append(transition.target)
-    return events
+    ends = {start.source, *plant.initial}
+    states = reachable([start.target], lambda state: (t.target for t in onward[state] if t.target not in ends))
+    return {transition.event for state in states for transition in onward[state]}

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from nsclang.lsp.documents import Documents, identity
+from nsclang.model.searches import reachable
 from nsclang.syntax.table import table
 
 _QUICK_FOLDERS = 2_000
@@ -74,14 +75,7 @@ class Importers:
         return [model for file, model in above if not self._importers.get(file)] or [path]
 
     def _above(self, file: str) -> list[str]:
-        found = {file: None}
-        waiting = [file]
-        while waiting:
-            for importer in self._importers.get(waiting.pop(), ()):
-                if importer not in found:
-                    found[importer] = None
-                    waiting.append(importer)
-        return list(found)
+        return reachable([file], lambda imported: self._importers.get(imported, ()))
 
 
 def _models_under(folder: str) -> Iterator[list[str]]:

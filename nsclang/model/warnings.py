@@ -8,6 +8,7 @@ from nsclang.diagnostics.report import Report
 from nsclang.diagnostics.wording import listing, shown
 from nsclang.model.components import ComponentBuilder
 from nsclang.model.flat import TICK, Component, Event, Number
+from nsclang.model.searches import reachable
 from nsclang.model.symbols import Symbol
 
 
@@ -20,13 +21,13 @@ def warn(report: Report, events: Iterable[Event], automata: Sequence[tuple[Compo
             hint = "it never occurs: give a plant a transition on it, or remove it"
             report.add(Code.UNUSED_EVENT, f"the event {shown(event.name)} is not used", event.span, hint)
 
-    reachable = [_reachable(component) for _, component in automata]
+    within_reach = [_reachable(component) for _, component in automata]
     # A template's state may be for some of its instances only.
     reached: set[Symbol] = set()
-    for (builder, _), positions in zip(automata, reachable, strict=True):
+    for (builder, _), positions in zip(automata, within_reach, strict=True):
         reached.update(state for state, position in builder.frame.states.items() if position in positions)
 
-    for (builder, component), positions in zip(automata, reachable, strict=True):
+    for (builder, component), positions in zip(automata, within_reach, strict=True):
         report.context = builder.frame.context
         for name, path in builder.alphabet.items():
             if name not in possible:
@@ -49,10 +50,4 @@ def _reachable(component: Component) -> set[int]:
     targets = defaultdict(list)
     for transition in component.transitions:
         targets[transition.source].append(transition.target)
-    seen, waiting = set(component.initial), list(component.initial)
-    while waiting:
-        for target in targets[waiting.pop()]:
-            if target not in seen:
-                seen.add(target)
-                waiting.append(target)
-    return seen
+    return set(reachable(component.initial, targets.__getitem__))

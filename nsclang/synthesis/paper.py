@@ -13,10 +13,11 @@ from nsclang.automata.alphabet import TICK_LABEL
 from nsclang.automata.automaton import Automaton
 from nsclang.automata.composition import Composition
 from nsclang.automata.graph import ILLEGAL, MARKED, UNBOUNDED, Rows, Table, rows_of
-from nsclang.automata.subsets import Subsets
+from nsclang.automata.subsets import determinised
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic
 from nsclang.errors import InputError, NoSupervisorError
+from nsclang.model.searches import reachable
 from nsclang.native import call, poll, stage
 from nsclang.network.closed_loop import Loop
 from nsclang.network.system import System
@@ -54,9 +55,7 @@ def _predictor(system: System) -> Rows:
     if len(delays) > 1 or n_c != longest:
         message = "the paper's method looks ahead by one fixed control delay, and this channel has several"
         raise InputError(Diagnostic(Code.UNSUPPORTED_BY_METHOD, message, network.control.span, "use `--method exact`"))
-    g_prime = Subsets("states of the predictor", system.plant, len(alphabet), alphabet.uncontrollable)
-    g_prime.begin()
-    call(g_prime.explore, UNBOUNDED)
+    g_prime = determinised("states of the predictor", system.plant, len(alphabet), alphabet.uncontrollable)
     delta = _delta(g_prime.rows)
 
     initial = 0
@@ -91,9 +90,7 @@ def synthesise(system: System, options: Options) -> Rows | None:
         transitions = [(y, sigma, target) for y in ns for sigma, targets in ns[y].items() for target in targets]
         marked = np.flatnonzero(np_.flags.to_numpy() & MARKED).tolist()
         kept = rows_of(Automaton.from_transitions("networked", alphabet.labels, np_.states(), transitions, marked))
-        projection = Subsets("estimates", Table(kept), len(alphabet), alphabet.plant_events)
-        projection.begin()
-        call(projection.explore, UNBOUNDED)
+        projection = determinised("estimates", Table(kept), len(alphabet), alphabet.plant_events)
         return projection.rows
 
 
@@ -113,9 +110,7 @@ class _Algorithm1:
         sigma_uo = {*alphabet.plant_events, *(alphabet.number[f"{name}!"] for name in network.unobservable_commands)}
 
         # Two states are observationally equivalent if they share a state of the observer of NP.
-        observer = Subsets("estimates", Table(np_), len(alphabet), sigma_uo)
-        observer.begin()
-        call(observer.explore, UNBOUNDED)
+        observer = determinised("estimates", Table(np_), len(alphabet), sigma_uo)
         members = np.split(observer.members.to_numpy(), observer.start.to_numpy()[1:-1])
         self.estimates: list[list[int]] = [estimate.tolist() for estimate in members]
         self.estimates_of = defaultdict(list)
@@ -195,13 +190,11 @@ class _Algorithm1:
 
 
 def _closure(states: set[int], neighbours: dict[int, list[int]]) -> set[int]:
-    found, pending = set(states), list(states)
-    while pending:
+    def onward(y: int) -> list[int]:
         poll()
-        new = set(neighbours[pending.pop()]) - found
-        found |= new
-        pending += new
-    return found
+        return neighbours[y]
+
+    return set(reachable(states, onward))
 
 
 def _delta(rows: Rows) -> Delta:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from nsclang.automata.graph import UNBOUNDED, Rows, Table
-from nsclang.automata.subsets import Subsets
+from nsclang.automata.graph import Rows, Table
+from nsclang.automata.subsets import determinised
 from nsclang.native import call, side_by_side, stage, vector
 from nsclang.network.closed_loop import Loop, close_loop
 from nsclang.network.system import System
@@ -85,9 +85,7 @@ def _response_failure(system: System, loop: Loop, inspector: Inspector) -> Failu
     """
     if _stall(system, loop, inspector) is None:
         return None
-    observer = Subsets("estimates", Table(loop.rows), len(system.alphabet), system.alphabet.plant_events)
-    observer.begin()
-    call(observer.explore, UNBOUNDED)
+    observer = determinised("estimates", Table(loop.rows), len(system.alphabet), system.alphabet.plant_events)
     refined = close_loop(system, observer.rows)
     inspector = _inspector(system, refined)
     call(inspector.inspect)

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import cycle
 
 from nsclang.control.effort import OutOfWorkError
+from nsclang.model.searches import reachable
 from nsclang.symbolic.relations import Relation
 from nsclang.symbolic.saturation import UNLIMITED, Saturation
 from nsclang.symbolic.space import COPIES, NEXT, NOW, Set, Space
@@ -136,15 +137,8 @@ class Views:
 
     def support(self, states: Set) -> set[int]:
         """The fields that a set asks about."""
-        seen, work, variables = {states}, [states], set()
-        while work:
-            node = work.pop()
-            if (variable := node.node_var()) is not None:
-                variables.add(variable)
-                new = set(node.cofactors() or ()) - seen
-                seen |= new
-                work += new
-        return {self.space.order[variable // COPIES][0] for variable in variables}
+        variables = {node.node_var() for node in reachable([states], lambda node: node.cofactors() or ())}
+        return {self.space.order[variable // COPIES][0] for variable in variables if variable is not None}
 
     @cached_property
     def _everything(self) -> Set:

@@ -7,12 +7,15 @@ state, which *owns* it, with one thing that may be true of the plant and the net
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nsclang.automata.automaton import Automaton, Label
 from nsclang.control.tables.controller import Flags, Numbers
 from nsclang.control.tables.graph import NEVER, WAIT, Graph
+from nsclang.limits import poll
 from nsclang.model.flat import TICK
 from nsclang.model.starts import words
 from nsclang.native import vector
@@ -84,6 +87,19 @@ class Arena:
         targets = np.full(self.loop.states, -1, dtype=np.int32)
         targets[sources] = self.loop.targets[edges]
         return targets
+
+    def lasting(self, words: NDArray[Any]) -> NDArray[Any]:
+        """Of a flag or some bits for each pair, those that stay through any number of ticks."""
+        ahead = self.after_tick.copy()
+        words = words * (ahead >= 0)
+        while True:  # Each round looks twice as far ahead.
+            poll()
+            pairs = np.flatnonzero(words)
+            kept = words[pairs] & words[ahead[pairs]]
+            if np.array_equal(kept, words[pairs]):
+                return words
+            words[pairs] = kept
+            ahead[pairs] = ahead[ahead[pairs]]
 
     @cached_property
     def forcing(self) -> tuple[Flags, dict[int, Flags]]:

@@ -79,14 +79,4 @@ def _steer(arena: Arena, region: Region, idle: Numbers) -> Numbers:
 def _still(arena: Arena, region: Region) -> Flags:
     """The pairs that stay marked through any number of ticks, if nothing else happens."""
     still: Flags = arena.marked & region.rests[arena.owner]
-    if not arena.timed:
-        return still
-    ahead = arena.after_tick.copy()
-    still &= ahead >= 0
-    while True:  # Each round looks twice as far ahead.
-        pairs = np.flatnonzero(still)
-        holds = still[ahead[pairs]]
-        if holds.all():
-            return still
-        still[pairs] = holds
-        ahead[pairs] = ahead[ahead[pairs]]
+    return arena.lasting(still) if arena.timed else still

@@ -13,7 +13,7 @@ from nsclang.control.hopes import Hopes
 from nsclang.control.tables.arena import Arena, labels_where
 from nsclang.control.tables.controller import Flags, Numbers
 from nsclang.control.tables.graph import WAIT, Graph, flags
-from nsclang.native import Struct, Vector, call, poll, vector
+from nsclang.native import Struct, Vector, call, vector
 
 _BITS = 62
 _Words = NDArray[np.int64]
@@ -57,7 +57,8 @@ def _prospects(arena: Arena, idle: Numbers, hopes: Hopes, group: Sequence[int]) 
     useful = _of_any(arena, kernel.after_sending(hits))
     calm = (observation.holds[:, sorted(hopes.unbounded)].sum(axis=1) == 0)[observation.contents]
     sure = _of_any(arena, in_time * calm) & ~_of_any(arena, too_early * calm)
-    return useful, sure | _of_any(arena, _lasting(arena, in_time & ~too_early & ~sure[arena.owner]))
+    # Where that lasts, the plant may be ready, and no report will ever say so.
+    return useful, sure | _of_any(arena, arena.lasting(in_time & ~too_early & ~sure[arena.owner]))
 
 
 def _of_any(arena: Arena, words: _Words) -> _Words:
@@ -66,20 +67,6 @@ def _of_any(arena: Arena, words: _Words) -> _Words:
     pairs = np.flatnonzero(words)
     np.bitwise_or.at(found, arena.owner[pairs], words[pairs])
     return found
-
-
-def _lasting(arena: Arena, words: _Words) -> _Words:
-    """The bits that stay through any number of ticks: the plant may be ready, and no report will ever say so."""
-    ahead = arena.after_tick.copy()
-    words = words * (ahead >= 0)
-    while True:  # Each round looks twice as far ahead.
-        poll()
-        pairs = np.flatnonzero(words)
-        kept = words[pairs] & words[ahead[pairs]]
-        if np.array_equal(kept, words[pairs]):
-            return words
-        words[pairs] = kept
-        ahead[pairs] = ahead[ahead[pairs]]
 
 
 class _Fates(Struct):

@@ -9,6 +9,7 @@ from nsclang.interop.description import Automaton, Description, Edge, Rule
 from nsclang.interop.editing import EventCopier
 from nsclang.interop.reporting import Report, named, unsupported
 from nsclang.interop.terms import Term, all_of, any_of, negate, size
+from nsclang.model.searches import reachable
 
 
 def make_deterministic(description: Description, report: Report) -> None:
@@ -17,15 +18,15 @@ def make_deterministic(description: Description, report: Report) -> None:
     for automaton in description.automata:
         automaton.blocked = automaton.alphabet()
         automaton.edges = [edge for edge in automaton.edges if edge.guard is not False]
-        reachable = None
+        reached = None
         edges: list[Edge] = []
         alternatives: list[list[Edge]] = []
         for (source, event), group in automaton.choices().items():
             if len(group) > 1:
                 with report.gathering(group[0].span):
                     group = _joined(group)
-                    reachable = reachable or _reachable(automaton)
-                    if source not in reachable and len(group) > 1:
+                    reached = reached or _reachable(automaton)
+                    if source not in reached and len(group) > 1:
                         message = f"competing transitions from unreachable states of `{automaton.name}` are left out"
                         report.dropped(message, group[0].span)
                         continue
@@ -113,9 +114,4 @@ def _reachable(automaton: Automaton) -> set[str]:
     successors: dict[str, list[str]] = {}
     for edge in automaton.edges:
         successors.setdefault(edge.source, []).append(edge.target)
-    found, pending = set(automaton.starts), automaton.starts
-    while pending:
-        fresh = set(successors.get(pending.pop(), ())) - found
-        found |= fresh
-        pending += fresh
-    return found
+    return set(reachable(automaton.starts, lambda state: successors.get(state, ())))

@@ -49,7 +49,8 @@ def chunks(automaton: Automaton) -> Iterator[str]:
         yield f'<EventDecl Kind="{kind}" Name={quoteattr(event.name)}{unseen}/>\n'
     kind = "SUPERVISOR" if automaton.stage == "supervisor" else "PLANT"
     yield f'</EventDeclList>\n<ComponentList>\n<SimpleComponent Kind="{kind}" Name="{content.name}">\n'
-    yield "<Graph>\n" if _is_deterministic(automaton) else '<Graph Deterministic="false">\n'
+    is_deterministic = len(automaton.initial_states) == 1 and automaton.ambiguous_transition() is None
+    yield "<Graph>\n" if is_deterministic else '<Graph Deterministic="false">\n'
     # A component that does not mention `:accepting` has all its states marked.
     if blocked := "".join(labels[event] for event in content.unused()) + _ACCEPTING * (not any(content.marked)):
         yield f"<LabelBlock>{blocked}</LabelBlock>\n"
@@ -61,10 +62,3 @@ def chunks(automaton: Automaton) -> Iterator[str]:
         yield from content.rows(edges)
         yield "</EdgeList>\n"
     yield "</Graph>\n</SimpleComponent>\n</ComponentList>\n</Module>\n"
-
-
-def _is_deterministic(automaton: Automaton) -> bool:
-    sources, labels = automaton.sources(), automaton.labels
-    return (
-        len(automaton.initial_states) == 1 and not ((sources[1:] == sources[:-1]) & (labels[1:] == labels[:-1])).any()
-    )
