@@ -23,16 +23,14 @@ from nsclang.results import Synthesis, Verdict
 from nsclang.synthesis import conventional, exact, paper, partial
 from nsclang.verify.verdict import judge
 
-_DEFAULTS = Options()
 
-
-def check(model: Model, options: Options = _DEFAULTS) -> tuple[Diagnostic, ...]:
+def check(model: Model, options: Options) -> tuple[Diagnostic, ...]:
     """The warnings that take exploring to find, for a plant that is small enough to explore at once."""
     with native.forced(compiled=False):
         return native.run(lambda: survey(model, QUICK, want_capacities=False).warnings, options)
 
 
-def plant(model: Model, options: Options = _DEFAULTS) -> Automaton:
+def plant(model: Model, options: Options) -> Automaton:
     """The timed plant, without requirements."""
 
     def job() -> Automaton:
@@ -45,7 +43,7 @@ def plant(model: Model, options: Options = _DEFAULTS) -> Automaton:
     return native.run(job, options, "plant")
 
 
-def networked(model: Model, options: Options = _DEFAULTS) -> Automaton:
+def networked(model: Model, options: Options) -> Automaton:
     """Π of the plant with its requirements; by the paper's method, its Definition 10. Without channels, G ‖ R⊥."""
 
     def job() -> Automaton:
@@ -60,7 +58,7 @@ def networked(model: Model, options: Options = _DEFAULTS) -> Automaton:
     return native.run(job, options, "networked")
 
 
-def synthesise(model: Model, options: Options = _DEFAULTS) -> Synthesis:
+def synthesise(model: Model, options: Options) -> Synthesis:
     """The most permissive supervisor, minimised and verified. Raises `NoSupervisorError` if there is none."""
     _refuse_unsupported(model, options)
 
@@ -84,12 +82,12 @@ def synthesise(model: Model, options: Options = _DEFAULTS) -> Synthesis:
     return synthesis
 
 
-def closed_loop(model: Model, supervisor: Automaton, options: Options = _DEFAULTS) -> Automaton:
+def closed_loop(model: Model, supervisor: Automaton, options: Options) -> Automaton:
     """The plant, the channels and a supervisor together."""
     return explore(model, supervisor, options).automaton
 
 
-def verify_supervisor(model: Model, supervisor: Automaton, options: Options = _DEFAULTS) -> Verdict:
+def verify_supervisor(model: Model, supervisor: Automaton, options: Options) -> Verdict:
     """Check any supervisor on its closed loop. Events are matched by name, and one that it lacks is never allowed."""
     _refuse_hidden_events(model)
 

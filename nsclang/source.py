@@ -1,6 +1,7 @@
 """The one place where input files become text."""
 
 import codecs
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -36,6 +37,14 @@ def files_read() -> Iterator[set[Path]]:
         yield _read.get()
     finally:
         _read.reset(token)
+
+
+def identity(path: str) -> str:
+    """The same for every spelling of one file's path."""
+    try:
+        return os.path.normcase(os.path.realpath(path))
+    except (OSError, ValueError):
+        return path
 
 
 def read_text(path: str | Path, limit: int = MAX_BYTES) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from nsclang.diagnostics.wording import counted
+from nsclang.diagnostics.wording import counted, ranged
 from nsclang.limits import StageStatistics
 from nsclang.model.flat import Channel, Model
 from nsclang.results import Verdict
@@ -60,16 +60,12 @@ def statistics_table(statistics: Sequence[StageStatistics]) -> str:
 
 
 def _channel(channel: Channel) -> str:
-    parts = [f"delay {_range(channel.delay)}"]
+    parts = [f"delay {ranged(channel.delay)}"]
     if channel.event_delays:
-        parts[0] += f" ({', '.join(f'{event} {_range(delay)}' for event, delay in channel.event_delays)})"
+        parts[0] += f" ({', '.join(f'{event} {ranged(delay)}' for event, delay in channel.event_delays)})"
     if channel.capacity is not None:
         parts.append(f"capacity {channel.capacity}")
     parts.append(f"order {channel.order}")
     if channel.loss != 0:
         parts.append(f"loss {'any' if channel.loss is None else channel.loss}")
     return ", ".join(parts)
-
-
-def _range(delay: tuple[int, int]) -> str:
-    return str(delay[0]) if delay[0] == delay[1] else f"{delay[0]}..{delay[1]}"

@@ -38,6 +38,11 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def ranged(bounds: tuple[int, int | None]) -> str:
+    """As a model has it: `2`, `2..3` or `2..`."""
+    return str(bounds[0]) if bounds[0] == bounds[1] else f"{bounds[0]}..{'' if bounds[1] is None else bounds[1]}"
+
+
 def _distance(a: str, b: str) -> int:
     """The edits from one word to the other; swapping two neighbours is one."""
     while a and b and a[0] == b[0]:

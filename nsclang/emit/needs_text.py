@@ -67,15 +67,16 @@ class Writer:
         return self._name(name)
 
     def _condition(self, condition: Condition) -> str:
+        return " ".join(self.lines(condition))
+
+    def lines(self, condition: Condition) -> tuple[str, ...]:
+        """One for each term."""
         if not condition.terms or not all(condition.terms):
-            return "true" if bool(condition.terms) != condition.negated else "false"
-        inner, outer = (" or ", " and ") if condition.negated else (" and ", " or ")
+            return ("true" if bool(condition.terms) != condition.negated else "false",)
+        inner, outer = (" or ", "and ") if condition.negated else (" and ", "or ")
         groups = [self._tests(term, condition.negated, inner) for term in condition.terms]
-        texts = [inner.join(tests) for tests in groups]
-        several = len(groups) > 1
-        return outer.join(
-            f"({text})" if several and len(tests) > 1 else text for text, tests in zip(texts, groups, strict=True)
-        )
+        texts = [f"({inner.join(tests)})" if groups[1:] and tests[1:] else inner.join(tests) for tests in groups]
+        return (texts[0], *(outer + text for text in texts[1:]))
 
     def _tests(self, term: Term, negated: bool, joiner: str) -> list[str]:
         tests = []

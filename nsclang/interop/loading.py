@@ -13,7 +13,7 @@ from nsclang.interop.adapt.observers import offer_free_events, split_read_requir
 from nsclang.interop.adapt.ownership import own_conditions, own_variables
 from nsclang.interop.adapt.rules import drop_idle_rules, forbid_overflow, guard_plant_invariants
 from nsclang.interop.adapt.starts import settle_starts
-from nsclang.interop.choosing import Choice, Wish
+from nsclang.interop.choosing import Choice
 from nsclang.interop.description import Description, Role
 from nsclang.interop.lowering import lower
 from nsclang.interop.readers.detection import read_all
@@ -23,19 +23,11 @@ from nsclang.model.flat import Model
 Paths = str | Path | Iterable[str | Path]
 
 
-def load_foreign(
-    paths: Paths,
-    requirements: Paths = (),
-    *,
-    clock: str | bool = True,
-    only: Iterable[str] = (),
-    roles: Mapping[str, Wish] | None = None,
-) -> Model:
-    """The model of the text that `import_model` gives for these arguments, but with places in the foreign files."""
-    files = roles_of(paths, requirements)
-    first, report = next(iter(files)), Report()
-    with located(start_of(first)):
-        return model_of(read(files, Choice(only, roles), report), first.stem, report, clock)
+def load_foreign(path: str | Path) -> Model:
+    """The model of the text that `import_model` gives for this file, but with places in the foreign files."""
+    file, report = Path(path), Report()
+    with located(start_of(file)):
+        return model_of(read({file: "plant"}, Choice(), report), file.stem, report)
 
 
 def model_of(description: Description, name: str, report: Report, clock: str | bool = True) -> Model:

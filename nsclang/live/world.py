@@ -7,18 +7,20 @@ from nsclang.live.fields import Values
 from nsclang.live.plant import LivePlant
 from nsclang.model.flat import TICK, Channel
 
+_LOSS_RATE = 0.2
+"""How often a channel that may lose a message does."""
+
 
 class Line:
     """One channel. `chance` picks from a range of delays, and what is lost."""
 
-    def __init__(self, channel: Channel, chance: Random, loss_rate: float) -> None:
+    def __init__(self, channel: Channel, chance: Random) -> None:
         self.messages: list[tuple[int, str]] = []
         """Each with the tick in which it arrives, soonest first."""
         self.now = 0
         self._channel = channel
         self._delays = dict(channel.event_delays)
         self._chance = chance
-        self._loss_rate = loss_rate
         self._lost_in_a_row = 0
 
     def put(self, event: str) -> bool:
@@ -26,7 +28,7 @@ class Line:
         channel = self._channel
         if channel.capacity is not None and len(self.messages) >= channel.capacity:
             return False
-        if self._lost_in_a_row != channel.loss and self._chance.random() < self._loss_rate:
+        if self._lost_in_a_row != channel.loss and self._chance.random() < _LOSS_RATE:
             self._lost_in_a_row += 1
             return False
         self._lost_in_a_row = 0
@@ -60,15 +62,14 @@ class Line:
 class World:
     """Without channels it is just the plant, and `send`, `reports` and `receive` are not used."""
 
-    def __init__(self, plant: LivePlant, start: Values, chance: Random, loss_rate: float = 0.2) -> None:
-        """`loss_rate` is how often a channel that may lose a message does."""
+    def __init__(self, plant: LivePlant, start: Values, chance: Random) -> None:
         network = plant.model.network
         self.plant = plant
         self.values = start
         self.broken = plant.is_forbidden(start)
         """Whether a requirement has been broken. `values` then stays as it was just before."""
-        self.control = network and Line(network.control, chance, loss_rate)
-        self.observation = network and Line(network.observation, chance, loss_rate)
+        self.control = network and Line(network.control, chance)
+        self.observation = network and Line(network.observation, chance)
         self._preempts = network.preempts if network else "nothing"
 
     def send(self, event: str) -> bool:

@@ -9,8 +9,9 @@ from lsprotocol import types
 from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.types import Diagnostic, Note, Span
 from nsclang.diagnostics.wording import counted, shown
-from nsclang.lsp.documents import Buffer, Documents, identity
+from nsclang.lsp.documents import Buffer, Documents
 from nsclang.lsp.workspace import View, Workspace
+from nsclang.source import identity
 
 _UNNECESSARY = (Code.UNUSED_EVENT, Code.UNREACHABLE_STATE)
 

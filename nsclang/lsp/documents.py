@@ -11,21 +11,13 @@ from pygls.uris import from_fs_path, to_fs_path
 
 from nsclang.diagnostics.types import Span
 from nsclang.errors import InputError
-from nsclang.source import decode, normalise, read_bytes
+from nsclang.source import decode, identity, normalise, read_bytes
 from nsclang.syntax.limits import MAX_FILE_BYTES
 
 Place = tuple[int, int]
 """A line and a column, as a Span counts them."""
 
 _UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
-
-
-def identity(path: str) -> str:
-    """The same for every spelling of one file's path."""
-    try:
-        return os.path.normcase(os.path.realpath(path))
-    except (OSError, ValueError):
-        return path
 
 
 def start_of(span: Span) -> Place:

@@ -8,8 +8,9 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from nsclang.lsp.documents import Documents, identity
+from nsclang.lsp.documents import Documents
 from nsclang.model.searches import reachable
+from nsclang.source import identity
 from nsclang.syntax.table import table
 
 _QUICK_FOLDERS = 2_000

@@ -17,9 +17,10 @@ from nsclang.diagnostics.report import Abandoned, Report
 from nsclang.diagnostics.types import Span
 from nsclang.diagnostics.wording import shown
 from nsclang.errors import NscError
-from nsclang.lsp.documents import Buffer, Documents, Place, identity, start_of
+from nsclang.lsp.documents import Buffer, Documents, Place, start_of
 from nsclang.lsp.navigation import Uses, uses
 from nsclang.lsp.workspace import View, Workspace
+from nsclang.source import identity
 from nsclang.syntax.names import name_fault, quote, unquote
 from nsclang.syntax.parser import parse
 from nsclang.syntax.tokens import NAME, Source, Token

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from nsclang.diagnostics.types import Diagnostic, Span
-from nsclang.lsp.documents import Buffer, Documents, Place, end_of, identity, start_of
+from nsclang.lsp.documents import Buffer, Documents, Place, end_of, start_of
 from nsclang.lsp.importers import Importers
 from nsclang.model.analysis import analyse
 from nsclang.model.imports import Reader
 from nsclang.model.symbols import Symbol
+from nsclang.source import identity
 
 MAX_CHECKED = 8
 """Of the models that import an open file, how many are checked on each edit."""

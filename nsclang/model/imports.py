@@ -1,6 +1,5 @@
 """A model's files, read into one list of declarations."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from nsclang.diagnostics.report import Abandoned, Report
 from nsclang.diagnostics.types import Span
 from nsclang.diagnostics.wording import closest
 from nsclang.errors import InputError
-from nsclang.source import normalise, read_text
+from nsclang.source import identity, normalise, read_text
 from nsclang.syntax import tree
 from nsclang.syntax.limits import MAX_FILE_BYTES, MAX_IMPORT_DEPTH
 from nsclang.syntax.parser import parse
@@ -37,7 +36,7 @@ class Program:
         self._open: dict[str, str] = {}
 
     def add(self, file: str, text: str | None, place: tree.Import | None = None) -> None:
-        self._seen.add(_identity(file))
+        self._seen.add(identity(file))
         text = self._text(file, place) if text is None else text
         if text is None:
             self.complete = False
@@ -50,7 +49,7 @@ class Program:
             raise Abandoned
         parsed = parse(Source(file, normalise(text)), self._report)
         self.tokens += len(parsed.tokens)
-        self._open[_identity(file)] = file
+        self._open[identity(file)] = file
         for item in parsed.items:
             if isinstance(item, tree.Import):
                 self._import(item)
@@ -62,16 +61,16 @@ class Program:
 
     def _import(self, node: tree.Import) -> None:
         file = str(Path(node.path.source.file).parent / node.path.value.replace("\\", "/"))
-        identity = _identity(file)
+        key = identity(file)
         self.imports.append((node.path.span, file))
-        if identity in self._open:
-            cycle = list(self._open.values())[list(self._open).index(identity) :]
+        if key in self._open:
+            cycle = list(self._open.values())[list(self._open).index(key) :]
             message = f"the imports form a cycle: {' -> '.join([*cycle, cycle[0]])}"
             self._report.add(Code.IMPORT_CYCLE, message, node.path.span, "move what both need into a third file")
         elif len(self._open) > MAX_IMPORT_DEPTH:
             self._report.add(Code.INPUT_LIMIT, f"imports are nested more than {MAX_IMPORT_DEPTH} deep", node.path.span)
             raise Abandoned
-        elif identity not in self._seen:
+        elif key not in self._seen:
             self.add(file, None, node)
 
     def _text(self, file: str, place: tree.Import | None) -> str | None:
@@ -91,13 +90,6 @@ class Program:
         except (OSError, ValueError) as error:
             self._report.add(Code.UNREADABLE_FILE, f"cannot read {file}: {getattr(error, 'strerror', error)}", span)
         return None
-
-
-def _identity(file: str) -> str:
-    try:
-        return os.path.normcase(os.path.realpath(file))
-    except (OSError, ValueError):
-        return file
 
 
 def _missing_hint(file: str, place: tree.Import | None) -> str | None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from nsclang import native
-from nsclang.automata.automaton import Label
 from nsclang.automata.graph import ILLEGAL, MARKED
 from nsclang.model.expressions import Values
 from nsclang.model.flat import Model
@@ -29,11 +28,6 @@ class Stepper:
             self._system = System(self.model, starts)
         self.starts = self._system.graph.rows.starts
         self.labels = self._system.alphabet.labels
-
-    def moves(self, state: int) -> list[tuple[Label, int]]:
-        """In the order of `labels`. A label occurs more than once where the network has a choice."""
-        graph = self._system.graph
-        return [(self.labels[graph.rows.label[edge]], graph.rows.target[edge]) for edge in graph.edges(state)]
 
     def is_marked(self, state: int) -> bool:
         return bool(self._system.graph.rows.flags[state] & MARKED)

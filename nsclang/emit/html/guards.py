@@ -8,7 +8,7 @@ from nsclang.emit.needs_text import Writer
 from nsclang.errors import LimitError
 from nsclang.symbolic.arena import Arena
 from nsclang.symbolic.guards import Ranges, Term, essential
-from nsclang.symbolic.rules import Condition, Rules, condition_of
+from nsclang.symbolic.rules import Rules, condition_of
 from nsclang.symbolic.search import Search
 from nsclang.symbolic.space import Set
 
@@ -67,14 +67,6 @@ class _Writer(Writer):
         slots = arena.game.slots.items()
         self._sent = {field: (event, fields[-1] - field) for event, fields in slots for field in fields}
         """For each slot, its command and the ticks since that was sent."""
-
-    def lines(self, condition: Condition) -> tuple[str, ...]:
-        if len(condition.terms) < 2 or not all(condition.terms):
-            return (self._condition(condition),)
-        inner, outer = (" or ", "and ") if condition.negated else (" and ", "or ")
-        groups = [self._tests(term, condition.negated, inner) for term in condition.terms]
-        texts = [f"({inner.join(tests)})" if len(tests) > 1 else tests[0] for tests in groups]
-        return (texts[0], *(outer + text for text in texts[1:]))
 
     def subject(self, number: int) -> str:
         field = self._fields[number]

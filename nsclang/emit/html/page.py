@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from nsclang import __version__, limits
-from nsclang.diagnostics.wording import counted
+from nsclang.diagnostics.wording import counted, ranged
 from nsclang.emit import svg
 from nsclang.emit.html.cards import cards
 from nsclang.errors import InputError, LimitError
@@ -40,7 +40,7 @@ def chunks(synthesis: Synthesis) -> Iterator[str]:
         keep_trailing_newline=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.globals.update(counted=counted, span=_span)
+    environment.globals.update(counted=counted, span=ranged)
     model, options = synthesis.model, synthesis.options
     goals = {"nonblocking": options.nonblocking, "time-lock free": options.time_lock_free or not model.timed}
     parts = _symbolic(synthesis, synthesis.symbolic) if synthesis.symbolic else _listed(synthesis)
@@ -75,10 +75,6 @@ def _symbolic(synthesis: Synthesis, supervisor: SymbolicSupervisor) -> dict[str,
         return {"guards": guards(arena, kept), "data": rules(arena.game, supervisor, starts)}
 
     return limits.run(lambda: work(job), synthesis.options, "guards")
-
-
-def _span(bounds: tuple[int, int | None]) -> str:
-    return str(bounds[0]) if bounds[0] == bounds[1] else f"{bounds[0]}..{'' if bounds[1] is None else bounds[1]}"
 
 
 def _graph(synthesis: Synthesis) -> str | None:
