@@ -37,6 +37,12 @@ def add_constants(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_repeated(group: "argparse._ActionsContainer", flag: str, dest: str, metavar: str, purpose: str) -> None:
+    group.add_argument(
+        flag, dest=dest, metavar=metavar, action="append", default=[], help=f"{purpose}; may be repeated"
+    )
+
+
 def add_stage(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stage",

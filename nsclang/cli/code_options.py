@@ -122,10 +122,6 @@ def write_plant_end(args: argparse.Namespace, model: "Model", outputs: Sequence[
     return 0
 
 
-def summary(derived: "Controller") -> list[tuple[str, str]]:
-    return derived.summary()
-
-
 def settings(args: argparse.Namespace, format_name: str) -> dict[str, Any]:
     """The keywords for a format's writer."""
     if format_name not in _END_FORMATS:

@@ -33,14 +33,7 @@ def register(parser: argparse.ArgumentParser) -> None:
         choices=[name for name in FORMATS if name != outputs.TEMPLATE],
         help="the format; without -o, the result goes to standard output and all else to standard error",
     )
-    parser.add_argument(
-        "-o",
-        dest="outputs",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="write this file, in the format of its extension; may be repeated",
-    )
+    arguments.add_repeated(parser, "-o", "outputs", "FILE", "write this file, in the format of its extension")
     parser.add_argument("--stats", action="store_true", help="show each stage's size, time and peak memory")
     arguments.add_options(parser)
     code_options.register(parser)
@@ -60,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
 
         refuse_unfit(model)
     compilation = _Compilation(args, model)
-    outputs.check_writable(wanted, compilation.inputs)
+    outputs.check_writable([output.path for output in wanted], compilation.inputs)
     if args.end == "plant":
         return code_options.write_plant_end(args, model, wanted)
     try:
@@ -176,7 +169,7 @@ class _Compilation:
         except NscError as error:
             return error
         written = [row for row in self.rows if row[0] == "wrote"]
-        self.rows = [row for row in self.rows if row not in written] + code_options.summary(controller) + written
+        self.rows = [row for row in self.rows if row not in written] + controller.summary() + written
         return controller
 
     @contextmanager

@@ -5,10 +5,9 @@ import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from nsclang.cli import console
-from nsclang.cli.outputs import Output, check_writable
+from nsclang.cli import arguments, console
+from nsclang.cli.outputs import check_writable
 from nsclang.diagnostics.wording import listing
-from nsclang.emit.formats import FORMATS
 from nsclang.errors import NscError, UsageError
 from nsclang.files import write_atomically
 
@@ -17,9 +16,7 @@ Formats = Mapping[str, str]
 
 
 def add_destinations(parser: argparse.ArgumentParser, formats: Formats, purpose: str) -> None:
-    parser.add_argument(
-        "-o", dest="outputs", metavar="FILE", action="append", default=[], help=f"{purpose}; may be repeated"
-    )
+    arguments.add_repeated(parser, "-o", "outputs", "FILE", purpose)
     parser.add_argument("--emit", choices=formats.values(), help="the format; without -o, it goes to standard output")
 
 
@@ -42,7 +39,7 @@ class Destinations:
     def check(self, *inputs: str | None) -> None:
         """Find what cannot be written before the work starts."""
         self._inputs = [path for path in inputs if path]
-        check_writable([Output(path, FORMATS["svg"]) for path in self.formats if path != "-"], self._inputs)
+        check_writable([path for path in self.formats if path != "-"], self._inputs)
 
     def write(self, content: Callable[[str], str]) -> None:
         """`content` gives the text in a format. One output that fails costs none of the others."""

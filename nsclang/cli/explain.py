@@ -13,13 +13,12 @@ from nsclang.options import Options
 def register(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     trace_options.register(parser, "ask what is withheld after this run", "the losing run")
-    parser.add_argument(
+    arguments.add_repeated(
+        parser,
         "--command",
-        metavar="EVENT",
-        dest="commands",
-        action="append",
-        default=[],
-        help="ask about this event or tick only; without a trace, where it has the best chance; may be repeated",
+        "commands",
+        "EVENT",
+        "ask about this event or tick only; without a trace, where it has the best chance",
     )
     parser.add_argument("--no-remedies", dest="remedies", action="store_false", help="do not try changes to the model")
     arguments.add_options(parser)

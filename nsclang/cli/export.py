@@ -6,28 +6,20 @@ import nsclang
 from nsclang.automata.automaton import Automaton, Stage
 from nsclang.cli import arguments, console, outputs, summary
 from nsclang.emit.formats import FORMATS
-from nsclang.emit.output import in_the_form_for
+from nsclang.emit.output import emit, in_the_form_for
 from nsclang.errors import UsageError
 from nsclang.files import write_atomically
-from nsclang.interop.writers import cif, fsm, gen, wmod
 from nsclang.model.flat import Model
 from nsclang.options import Options
 
-_WRITERS = {"gen": gen, "cif": cif, "wmod": wmod, "fsm": fsm}
+_WRITERS = [name for name, format in FORMATS.items() if format.foreign]
 
 
 def register(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     arguments.add_stage(parser)
-    parser.add_argument("--emit", choices=list(_WRITERS), help="the format; without -o, it goes to standard output")
-    parser.add_argument(
-        "-o",
-        dest="outputs",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="write this .gen, .cif, .wmod or .fsm file; may be repeated",
-    )
+    parser.add_argument("--emit", choices=_WRITERS, help="the format; without -o, it goes to standard output")
+    arguments.add_repeated(parser, "-o", "outputs", "FILE", "write this .gen, .cif, .wmod or .fsm file")
     arguments.add_options(parser)
 
 
@@ -37,16 +29,15 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("give -o a file that ends in .gen, .cif, .wmod or .fsm, or name the format with --emit")
     wanted = outputs.requested(args.outputs, args.emit, template=False)
     model = arguments.load_model(args)
-    outputs.check_writable(wanted, model.files)
+    outputs.check_writable([output.path for output in wanted], model.files)
     automaton = _build(model, args.stage, arguments.options_from(args))
     rows = [(args.stage, summary.size(automaton.states, automaton.transitions))]
     for output in wanted:
-        writer = _WRITERS[output.format.name]
-        console.report(writer.table(automaton).warnings(output.path or output.format.name))
+        console.report(output.format.warnings(automaton, output.path or output.format.name))
         if output.path is None:
-            console.write_result(writer.chunks(automaton))
+            console.write_result(emit(automaton, output.format.name))
         else:
-            write_atomically(output.path, writer.chunks(automaton), model.files)
+            write_atomically(output.path, emit(automaton, output.format.name), model.files)
             rows.append(("wrote", output.path))
     (console.note if any(output.path is None for output in wanted) else console.say)(summary.aligned(rows))
     return 0

@@ -22,13 +22,12 @@ _WISHES: dict[Wish, tuple[str, str]] = {
 
 def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="*", help=f"another tool's file: {', '.join(BY_EXTENSION)}")
-    parser.add_argument(
+    arguments.add_repeated(
+        parser,
         "--requirement",
-        dest="requirements",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="a file that holds a requirement, in a format that does not say so; may be repeated",
+        "requirements",
+        "FILE",
+        "a file that holds a requirement, in a format that does not say so",
     )
     parser.add_argument(
         "-o",

@@ -33,8 +33,8 @@ def requested(paths: Sequence[str], format: str | None, template: bool) -> list[
     return sorted(found, key=lambda output: output.format.name != TEMPLATE)
 
 
-def check_writable(outputs: Sequence[Output], inputs: Sequence[str]) -> None:
-    for path in (Path(output.path) for output in outputs if output.path is not None):
+def check_writable(paths: Sequence[str | None], inputs: Sequence[str]) -> None:
+    for path in (Path(path) for path in paths if path is not None):
         refuse_input(path, inputs)
         # Unlike Path.is_dir, isdir raises nothing, whatever is wrong with the name.
         if os.path.isdir(path):  # noqa: PTH112

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from nsclang.cli.destinations import Destinations
 from nsclang.cli.event_lists import names_in, requests_in
-from nsclang.cli.outputs import Output, check_writable
-from nsclang.emit.formats import FORMATS
+from nsclang.cli.outputs import check_writable
 from nsclang.errors import UsageError
 from nsclang.files import write_atomically
 from nsclang.model.flat import Model
@@ -68,7 +67,7 @@ def check_report(args: argparse.Namespace, inputs: Sequence[str]) -> None:
     if args.report is not None:
         if os.path.realpath(args.report) in map(os.path.realpath, args.outputs):
             raise UsageError("--report needs a file of its own")
-        check_writable([Output(args.report, FORMATS["json"])], inputs)
+        check_writable([args.report], inputs)
 
 
 def write_report(args: argparse.Namespace, report: dict[str, Any], inputs: Sequence[str], to: Destinations) -> None:

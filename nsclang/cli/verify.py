@@ -14,13 +14,12 @@ def register(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     parser.add_argument("supervisor", metavar="SUPERVISOR", help="in JSON, or any file that `nsc import` reads")
     foreign = parser.add_argument_group("a supervisor from another tool")
-    foreign.add_argument(
+    arguments.add_repeated(
+        foreign,
         "--automaton",
-        dest="automata",
-        metavar="NAME",
-        action="append",
-        default=[],
-        help="an automaton of the file that is part of it (default: the file's supervisors); may be repeated",
+        "automata",
+        "NAME",
+        "an automaton of the file that is part of it (default: the file's supervisors)",
     )
     foreign.add_argument("--clock", metavar="EVENT", help="its name for tick")
     arguments.add_goals(parser)
