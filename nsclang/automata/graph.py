@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nsclang.automata.automaton import Automaton, Start
+from nsclang.model.searches import path
 from nsclang.native import Gauge, Struct, Vector, vector
 
 MARKED = 1
@@ -92,22 +93,14 @@ class Rows(Struct):
     def path_to(self, goal: int, origins: list[int], avoiding: int = -1) -> tuple[int, list[int]]:
         """The origin and the labels of a shortest path, if need be `avoiding` a label. Not a kernel."""
         row, all_labels, targets = self.row.to_numpy().clip(0), self.label.to_numpy(), self.target.to_numpy()
-        came_by: dict[int, tuple[int, int] | None] = dict.fromkeys(origins)
-        queue = list(came_by)
-        for state in queue:
-            if goal in came_by:
-                break
+
+        def edges(state: int) -> list[tuple[int, int]]:
             first, degree = divmod(int(row[state]), 1 << _DEGREE_BITS)
-            edges = slice(first, first + degree)
-            for label, target in zip(all_labels[edges].tolist(), targets[edges].tolist(), strict=True):
-                if target not in came_by and label != avoiding:
-                    came_by[target] = state, label
-                    queue.append(target)
-        labels = []
-        while step := came_by[goal]:
-            goal = step[0]
-            labels.append(step[1])
-        return goal, labels[::-1]
+            own = slice(first, first + degree)
+            pairs = zip(all_labels[own].tolist(), targets[own].tolist(), strict=True)
+            return [(label, target) for label, target in pairs if label != avoiding]
+
+        return path(origins, edges, goal)
 
 
 class Graph(Struct):

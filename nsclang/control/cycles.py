@@ -1,9 +1,6 @@
-"""Two searches on a small graph in plain Python."""
+"""The parts of a small graph that no run leaves."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
-
-T = TypeVar("T")
+from collections.abc import Sequence
 
 
 def closed_parts(rows: Sequence[Sequence[int]]) -> list[list[int]]:
@@ -38,21 +35,3 @@ def _flood(rows: Sequence[Sequence[int]], root: int, seen: bytearray) -> list[in
                 seen[target] = 1
                 found.append(target)
     return found
-
-
-def path(rows: Sequence[Sequence[tuple[Sequence[T], int]]], sources: Iterable[int], goal: int) -> tuple[int, list[T]]:
-    """A shortest path, which must exist: its source, and the labels of its edges."""
-    came_by: dict[int, tuple[int, Sequence[T]] | None] = dict.fromkeys(sources)
-    queue = list(came_by)
-    for node in queue:
-        if node == goal:
-            break
-        for labels, target in rows[node]:
-            if target not in came_by:
-                came_by[target] = node, labels
-                queue.append(target)
-    backwards: list[T] = []
-    while (step := came_by[goal]) is not None:
-        goal = step[0]
-        backwards += reversed(step[1])
-    return goal, backwards[::-1]

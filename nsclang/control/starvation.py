@@ -9,15 +9,17 @@ situations that no run leaves. Otherwise single runs are tried until they repeat
 then looked for with the memory left out, which can prove starvation but not rule it out.
 """
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from nsclang.control.cycles import closed_parts, path
+from nsclang.control.cycles import closed_parts
 from nsclang.control.effort import OutOfWorkError
 from nsclang.control.policy import Memory, Policy
 from nsclang.limits import poll
+from nsclang.model.searches import path
 
 Pair = TypeVar("Pair", bound=Hashable)
 State = TypeVar("State", bound=Hashable)
@@ -151,12 +153,13 @@ class Search(Generic[Pair, State]):
                 if ticks and (events := self._starved(situations[part[0]][0], seen, absent)):
                     # The cycle has a tick, and shows something happening if anything does.
                     node, (moves, target) = ticks[0]
-                    first, lead = path(rows, leads, node)
+                    first, lead = path(leads, rows.__getitem__, node)
                     busy = ((at, edge) for at in part for edge in kept[at] if any(move.event for move in edge[0]))
                     at, (work, onward) = next(busy, (target, ((), target)))
-                    cycle = [*moves, *path(kept, [target], at)[1], *work, *path(kept, [onward], node)[1]]
+                    there, back = path([target], kept.__getitem__, at)[1], path([onward], kept.__getitem__, node)[1]
+                    cycle = _names(chain(moves, *there, work, *back))
                     self._found.append(
-                        Starving(events, leads[first] + _names(lead), _names(cycle), tuple(sorted(absent)))
+                        Starving(events, leads[first] + _names(chain(*lead)), cycle, tuple(sorted(absent)))
                     )
 
     def _try(self, absent: frozenset[int]) -> None:
@@ -234,5 +237,5 @@ class Search(Generic[Pair, State]):
             raise OutOfWorkError
 
 
-def _names(moves: Sequence[Move]) -> tuple[str, ...]:
+def _names(moves: Iterable[Move]) -> tuple[str, ...]:
     return tuple(move.name for move in moves if move.name)

@@ -7,7 +7,7 @@ state, which *owns* it, with one thing that may be true of the plant and the net
 from collections.abc import Callable
 from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ from nsclang.model.starts import words
 from nsclang.native import vector
 from nsclang.network.closed_loop import Carried, explore
 from nsclang.results import Synthesis
+
+_Bits = TypeVar("_Bits", np.bool_, np.int64)
 
 
 class Arena:
@@ -88,10 +90,11 @@ class Arena:
         targets[sources] = self.loop.targets[edges]
         return targets
 
-    def lasting(self, words: NDArray[Any]) -> NDArray[Any]:
+    def lasting(self, words: NDArray[_Bits]) -> NDArray[_Bits]:
         """Of a flag or some bits for each pair, those that stay through any number of ticks."""
         ahead = self.after_tick.copy()
-        words = words * (ahead >= 0)
+        words = words.copy()
+        words[ahead < 0] = 0
         while True:  # Each round looks twice as far ahead.
             poll()
             pairs = np.flatnonzero(words)

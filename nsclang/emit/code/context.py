@@ -1,5 +1,6 @@
 """The variables that a template sees. They are a public interface, described in docs/templates.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from nsclang.control.tables.controller import TableController
 from nsclang.emit.code.guards.terms import Cell
 from nsclang.emit.code.names import identifiers, model_identifier
 from nsclang.emit.code.table import Table, table_of
+from nsclang.model.starts import Choice
 
 _SEVERAL_STARTS = "the model has several starts, so there is no one `initial`; use `choices` and `starts`"
 _NO_TABLES = (
@@ -70,10 +72,7 @@ def _of_tables(controller: TableController) -> dict[str, Any]:
         "guards": None,
         "states": controller.tables.states,
         "initial": StrictUndefined(_SEVERAL_STARTS) if controller.choices else controller.tables.initial,
-        "choices": tuple(
-            ChoiceView(choice.name, stem, choice.low, choice.value_names)
-            for choice, stem in zip(controller.choices, identifiers([c.name for c in controller.choices]), strict=True)
-        ),
+        "choices": choice_views(controller.choices),
         "starts": Table(controller.start_column),
         "tables": tables,
         "turns": {name: Table(column) for name, column in controller.turn_columns.items()},
@@ -93,6 +92,11 @@ def _of_guards(controller: Controller) -> dict[str, Any]:
         "choices": tuple(told[name] for name in controller.start),
         "turns": {name: table_of(column) for name, column in controller.turns.columns(len(controller.events)).items()},
     }
+
+
+def choice_views(choices: Sequence[Choice]) -> tuple[ChoiceView, ...]:
+    stems = zip(choices, identifiers([choice.name for choice in choices]), strict=True)
+    return tuple(ChoiceView(choice.name, stem, choice.low, choice.value_names) for choice, stem in stems)
 
 
 def event_views(controller: Controller) -> tuple[EventView, ...]:

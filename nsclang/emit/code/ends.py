@@ -10,7 +10,7 @@ from typing import Any
 
 from nsclang.control import Controller, derive
 from nsclang.emit.code import targets
-from nsclang.emit.code.context import ChoiceView, EventView, context
+from nsclang.emit.code.context import EventView, choice_views, context
 from nsclang.emit.code.environment import environment
 from nsclang.emit.code.names import identifiers, model_identifier
 from nsclang.emit.code.plc_ends import plc_end
@@ -45,7 +45,7 @@ def end_code(
     if end == "plant" and isinstance(source, Model | Synthesis):
         model = source if isinstance(source, Model) else source.model
         terms = terms_of(model, tick_ms)
-        seen = _plant_context(model, terms)
+        seen = _plant_context(model)
     elif isinstance(source, Synthesis):
         model = source.model
         terms, controller = terms_of(source, tick_ms), subject if isinstance(subject, Controller) else derive(source)
@@ -64,17 +64,14 @@ def end_code(
     return chain(before, environment().get_template(f"{format}_end.j2").generate(seen))
 
 
-def _plant_context(model: Model, terms: Terms) -> dict[str, Any]:
+def _plant_context(model: Model) -> dict[str, Any]:
     stems = identifiers([event.name for event in model.events])
     events = tuple(
         EventView(number, event.name, stem, event.controllable, event.observable, False, False, False)
         for number, (event, stem) in enumerate(zip(model.events, stems, strict=True), 1)
     )
     names = {"model": model.name, "identifier": model_identifier(model.name), "constants": model.constants}
-    choices = tuple(
-        ChoiceView(choice.name, stem, choice.low, choice.value_names)
-        for choice, stem in zip(terms.choices, identifiers([choice.name for choice in terms.choices]), strict=True)
-    )
+    choices = choice_views(Starts(model).choices)
     return {**names, "events": events, "choices": choices, "fixed": False, "reduced": False}
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from nsclang.interop import terms
 from nsclang.interop.ranges import bounds, divide, extreme
 from nsclang.interop.terms import MAX_TERM_SIZE, Operation, Term, TermError, Variable
+from nsclang.model.expressions import BINARY
 
 
 class Collection(NamedTuple):
@@ -20,16 +21,7 @@ class Collection(NamedTuple):
 
 Item = Term | float | Collection
 
-_ON_REALS: dict[str, Callable[[float, float], float]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_ON_REALS = {symbol: BINARY[symbol] for symbol in ("+", "-", "*", "<", "<=", ">", ">=")} | {"/": operator.truediv}
 _TRIGONOMETRY = [f"{a}{name}{h}" for name in ("sin", "cos", "tan") for a in ("", "a") for h in ("", "h")]
 _REAL_FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in (*_TRIGONOMETRY, "cbrt", "ceil", "exp", "floor", "pow", "sqrt")},
