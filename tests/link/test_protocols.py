@@ -3,13 +3,13 @@
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
 
 import nsclang
 from nsclang.runtime import Security, Status, run_controller, run_plant, terms_of
-from nsclang.runtime.transports import address_of, is_exposed
+from nsclang.runtime.transports import address_of, is_exposed, open_transport
 from tests.control.targets import derived, python_module, synthesised
 from tests.link.line import KEY, LINE, Machines
 from tests.link.servers import Broker, certificate, free_port, needs_mosquitto, until
@@ -72,6 +72,15 @@ def test_modbus_over_tls_serves_only_the_trusted_controller(trusting):
         for wrong in (trusting("stranger", "plant"), trusting("controller", "stranger"), None):
             assert control(via, wrong, wait=0.5).peer_status is None
         make_parts(via, plant, trusting("controller", "plant"))
+
+
+@pytest.mark.slow
+def test_an_opc_ua_end_says_that_its_plant_does_not_answer():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = address_of(f"opc.tcp://127.0.0.1:{silent.getsockname()[1]}", Security())
+        with closing(open_transport(address, False, Security(), 0.01)) as transport:
+            until(lambda: transport.trouble)
+            assert transport.trouble == "no connection to the plant's end: it does not answer"
 
 
 @pytest.mark.slow

@@ -126,7 +126,7 @@ class _Client(_OpcUa):
             except (ua.uaerrors.BadUserAccessDenied, ua.uaerrors.BadIdentityTokenRejected) as error:
                 raise NscError(f"{self._url} refuses this end's certificate, user or password") from error
             except (OSError, UaError, ValueError) as error:
-                self.trouble = f"no connection to the plant's end: {error or 'it does not answer'}"
+                self.trouble = f"no connection to the plant's end: {str(error) or 'it does not answer'}"
             await asyncio.sleep(RETRY)
 
     async def _client(self) -> Client:
