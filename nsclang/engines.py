@@ -84,8 +84,8 @@ def _explicit_within(model: Model, options: Options, states: int, must: bool = F
     session.options = replace(options, max_states=min(states, options.max_states or states, given.max_states or states))
     try:
         return _explicit_if_bounded(model, options)
-    except LimitError:
-        if options.max_states is not None and options.max_states <= states and must:
+    except LimitError as error:
+        if "--max-time" in str(error) or (options.max_states is not None and options.max_states <= states and must):
             raise
         limits.poll()
         return None

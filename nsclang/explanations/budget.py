@@ -11,11 +11,17 @@ BRIEF = 6_000_000
 """For `compile`. A unit is somewhat less than a microsecond."""
 THOROUGH = 100_000_000
 
+USUAL_SECONDS = 6.0
+"""Enough for the story of a small plant. It gets them, however short the time: half a story is none."""
+
 _BETWEEN_LOOKS = 20_000
+_OUT_OF_TIME = "the search for a story ran out of time"
 
 
 def cause_of(limit: LimitError) -> str:
-    """What was reached, without the advice that the engine adds."""
+    """What was reached, without the advice that the engine adds. The seconds of a share would only puzzle."""
+    if "--max-time" in str(limit):
+        return _OUT_OF_TIME
     return str(limit).partition(" in the stage ")[0].rstrip(".")
 
 
@@ -30,10 +36,10 @@ class Clock:
         limit = self.options.max_seconds
         return None if limit is None else max(0.0, limit - (time.monotonic() - self._started))
 
-    def share(self, part: float = 1.0) -> Options:
-        """The options for a job that may take this part of what is left."""
+    def share(self, part: float = 1.0, at_least: float = 0) -> Options:
+        """The options for a job that may take this part of what is left, or so many seconds if that is more."""
         left = self.left()
-        return replace(self.options, max_seconds=None if left is None else round(left * part, 2))
+        return replace(self.options, max_seconds=left and round(min(max(left * part, at_least), left), 2))
 
 
 class Budget:
@@ -68,7 +74,7 @@ class Budget:
 
     def _look(self) -> None:
         if self._clock.left() == 0:
-            raise LimitError("the search for a story ran out of time")
+            raise LimitError(_OUT_OF_TIME)
         try:
             self._memory.measure()
         except memory.OutOfMemoryError:

@@ -8,11 +8,12 @@ from nsclang.diagnostics.codes import Code
 from nsclang.diagnostics.wording import closest, counted, listing
 from nsclang.engines import synthesise
 from nsclang.errors import LimitError, NoSupervisorError, UsageError, VerificationError
-from nsclang.explanations.budget import BRIEF, THOROUGH, Clock, cause_of
+from nsclang.explanations.budget import BRIEF, THOROUGH, USUAL_SECONDS, Clock, cause_of
 from nsclang.explanations.prose import Prose, filled
-from nsclang.explanations.remedies import Findings, Remedy, trials
+from nsclang.explanations.remedies import DEFAULT_SECONDS, Findings, Remedy, trials
 from nsclang.explanations.story import source_for, why_no_supervisor
 from nsclang.explanations.withheld import Inquiry
+from nsclang.limits import first_run
 from nsclang.model.flat import TICK, Model
 from nsclang.model.prospects import foremost
 from nsclang.options import Options
@@ -27,6 +28,7 @@ _STORY_SHARE = 0.5
 """Of the time, where remedies are to follow."""
 _MARGIN = 0.6
 """Seconds that are left at the end of a time limit, for stopping the workers."""
+_FIRST_RUN = "Much of the time went on compiling kernels, which is done once on a machine. Another run gets further."
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +105,8 @@ class Case:
         self.wants_remedies = bool(self.refusal or self.needed)
 
     def story(self, remedies_follow: bool) -> Prose:
-        options = self._clock.share(_STORY_SHARE if remedies_follow and self.wants_remedies else 0.95)
+        usual = min(USUAL_SECONDS, (self._clock.left() or 0) - 2 * _MARGIN)
+        options = self._clock.share(_STORY_SHARE if remedies_follow and self.wants_remedies else 0.95, usual)
         synthesis = self._synthesis
         if synthesis is None:
             return _no_supervisor(self.model, options, THOROUGH, self._engine)
@@ -130,10 +133,11 @@ class Case:
             blocks.append("\n".join([heading, *(f"  - {remedy}" for remedy in findings.remedies)]))
         else:
             blocks.append(filled(f"No single change that was tried is confirmed to {aim}."))
-        others = {"Tried in vain": findings.in_vain, "Too large to decide within the limits": findings.undecided}
-        return "\n\n".join(
-            blocks + [filled(f"{title}: {'; '.join(kinds)}.") for title, kinds in others.items() if kinds]
-        )
+        others = {"Tried in vain": findings.in_vain, "Not decided within the limits": findings.undecided}
+        blocks += [filled(f"{title}: {'; '.join(kinds)}.") for title, kinds in others.items() if kinds]
+        if findings.undecided and first_run.is_to_blame(self._clock.options.max_seconds or DEFAULT_SECONDS):
+            blocks.append(filled(_FIRST_RUN))
+        return "\n\n".join(blocks)
 
     def _conflict(self, names: Sequence[str], is_least: bool) -> str:
         spans = {r.name: r.span for r in self.model.requirements} | {s.name: s.span for s in self.model.send_conditions}
@@ -143,7 +147,7 @@ class Case:
         while_working = f" while {listing(self.needed, 'or')} can occur" if self.needed else ""
         if len(names) == 1:
             return f"The requirement {named} cannot be met{while_working}, even on its own."
-        fewer = ", and any fewer of them can" if is_least else " (whether fewer would do was not decided)"
+        fewer = ", and no smaller set conflicts" if is_least else " (whether fewer would do was not decided)"
         return f"These requirements cannot be met together{while_working}{fewer}: {named}."
 
 

@@ -1,8 +1,8 @@
 """Trying changes to a model, each by a full synthesis, so that every remedy that is reported has been confirmed.
 
-Trials go in rounds. Each round gives every trial that is still undecided the same time, and more than the round before;
-the likeliest get more. Small models are done in the first, in this process. Later rounds run side by
-side, in workers.
+Trials go in rounds. The first gives each about as long as the model itself took, so that the quick ones are all
+decided. Later ones share out what is left, and the likeliest get more. Small models are done in this process, and the
+others side by side, in workers.
 """
 
 import os
@@ -15,9 +15,10 @@ from functools import partial
 from queue import SimpleQueue
 
 from nsclang.diagnostics.wording import counted, listing
+from nsclang.errors import LimitError
 from nsclang.explanations.changes import BOTH_DELAYS, ONE_DELAY, Change, changes
-from nsclang.explanations.conflict import irreducible, requirement_names, with_only
-from nsclang.limits import memory
+from nsclang.explanations.conflict import irreducible, requirement_names, smallest, with_only
+from nsclang.limits import first_run, memory
 from nsclang.model.flat import Model
 from nsclang.options import Options
 from nsclang.sweeps.points import Outcome, solve
@@ -27,14 +28,16 @@ from nsclang.symbolic.networks import obstacles
 DEFAULT_SECONDS = 40.0
 """For all trials together, unless the options set a limit."""
 _FIRST_SLICE, _GROWTH = 0.6, 3
-_IN_PROCESS = 3
-"""Once so many more trials have outlasted the first slice than not, the model is worth starting workers for."""
+_IN_PROCESS = 2.0
+"""The seconds of trials after which the model is worth starting workers for."""
 _LIKELY_SLICES = 3
 _CONFLICT_SLICES = 2
 """In a round, for all the trials of the search for a conflict."""
 _LEAST_MEMORY = 512 << 20
 
-_Solve = Callable[[Model, Options], Outcome]
+_Solve = Callable[[Model, Options, float], Outcome]
+"""Within a slice of so many seconds."""
+_Task = Callable[[_Solve, float], None]
 
 
 @dataclass(frozen=True)
@@ -63,11 +66,24 @@ class Findings:
     conflict: tuple[str, ...] | None = None
     """Requirements that cannot be met together, as few as could be shown."""
     is_least: bool = False
-    """Whether none of them can be left out."""
+    """Whether no smaller set conflicts."""
 
 
 class _UndecidedError(Exception):
     """A trial has outlasted its slice."""
+
+
+@dataclass
+class _Slice:
+    """Ends a worker's trial, as its `progress`. Compiling is not charged, or no trial might ever get its kernels."""
+
+    seconds: float
+    started: float | None = None
+
+    def __call__(self, activity: str, states: int) -> None:
+        self.started = self.started or time.monotonic()
+        if time.monotonic() - self.started - first_run.seconds(self.started) > self.seconds:
+            raise LimitError("its share of --max-time is spent")
 
 
 def trials(
@@ -102,43 +118,47 @@ class _Trials:
         self._conflicts: dict[frozenset[str], bool] = {}
         self._seeks_conflict = options.method != "paper" or model.network is None
         """The paper's method can miss a supervisor, so its failures prove no conflict."""
-        self._outlasted = 0
-        self._in_workers = False
+        self._is_small = True
 
     def run(self, pace: float) -> Findings:
-        seconds = max(_FIRST_SLICE, min(pace, self._left() / 8))
-        for task in self._tasks():
-            if self._outlasted - len(self.outcomes) < _IN_PROCESS:
-                task(solve, seconds)
-        self._in_workers = True
+        seconds, started = max(_FIRST_SLICE, min(2 * pace, self._left() / 8)), time.monotonic()
+        self._is_small = pace < _FIRST_SLICE
+        for _, task in self._tasks():
+            if time.monotonic() - started < _IN_PROCESS:
+                task(_here, seconds)
+        self._is_small = False
         with _workers(self.options) as (count, in_worker):
+            self._round([partial(task, in_worker, seconds) for _, task in self._tasks()], count)
             while (tasks := self._tasks()) and self._left() > _FIRST_SLICE:
                 seconds = max(_GROWTH * seconds, self._left() * count / len(tasks))
-                threads = ThreadPoolExecutor(count)
-                try:
-                    for future in [threads.submit(task, in_worker, seconds) for task in tasks]:
-                        future.result()
-                        if self.options.progress:
-                            self.options.progress("trying remedies", len(self.outcomes))
-                finally:
-                    threads.shutdown(wait=False, cancel_futures=True)
+                self._round([partial(task, in_worker, slices * seconds) for slices, task in tasks], count)
         return self._findings()
+
+    def _round(self, jobs: Sequence[Callable[[], None]], count: int) -> None:
+        threads = ThreadPoolExecutor(count)
+        try:
+            for future in [threads.submit(job) for job in jobs]:
+                future.result()
+                if self.options.progress:
+                    self.options.progress("trying remedies", len(self.outcomes))
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
 
     def _left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def _tasks(self) -> list[Callable[[_Solve, float], None]]:
-        """The likeliest first, for when the time is too short for all."""
+    def _tasks(self) -> list[tuple[int, _Task]]:
+        """Each with its slices in a later round. The likeliest come first, for when the time is too short for all."""
         blamed = [f"dropping {name}" for name in self.suspects[:1]]
-        reported = [kind for kind in self.kinds if "! needs" in kind and self.needed]
-        likely = [*reported, *blamed, *ONE_DELAY, "no network", BOTH_DELAYS]
+        reported = [kind for kind in self.kinds if "! needs" in kind]
+        likely = ["no network", *blamed, *reported, *ONE_DELAY, BOTH_DELAYS]
         kinds = [kind for kind in dict.fromkeys([*likely, *self.kinds]) if kind in self.kinds]
         forms = [(kind, change) for kind in kinds for change in self.kinds[kind] if self._is_open(kind, change)]
-        tasks: list[Callable[[_Solve, float], None]] = [
-            partial(self._try, kind, change, kind in likely) for kind, change in forms
+        tasks: list[tuple[int, _Task]] = [
+            (_LIKELY_SLICES if kind in likely else 1, partial(self._try, kind, change)) for kind, change in forms
         ]
         if self._seeks_conflict:
-            tasks.insert(sum(kind in likely for kind, _ in forms), self._find_conflict)
+            tasks.insert(sum(kind in likely for kind, _ in forms), (1, self._find_conflict))
         return tasks
 
     def _is_open(self, kind: str, change: Change) -> bool:
@@ -156,17 +176,16 @@ class _Trials:
 
     def _solved(self, model: Model, options: Options, solve: _Solve, seconds: float) -> Outcome:
         """Raises `_UndecidedError` if more time might decide it."""
-        if self._in_workers and options.engine == "auto" and self.model.network and not model.network:
+        if not self._is_small and options.engine == "auto" and self.model.network and not model.network:
             options = replace(options, engine="symbolic")  # It gives the same answer, and needs no kernels compiled.
-        seconds = min(seconds, self._left())
-        outcome = solve(model, replace(options, max_seconds=seconds, progress=None)) if seconds > 0 else None
-        if outcome is None or (outcome.status == "limit" and "--max-time" in outcome.message):
-            self._outlasted += 1
+        if min(seconds, left := self._left()) <= 0:
+            raise _UndecidedError
+        outcome = solve(model, replace(options, max_seconds=left), min(seconds, left))
+        if outcome.status == "limit" and "--max-time" in outcome.message:
             raise _UndecidedError
         return outcome
 
-    def _try(self, kind: str, change: Change, is_likely: bool, solve: _Solve, seconds: float) -> None:
-        seconds *= _LIKELY_SLICES if is_likely else 1
+    def _try(self, kind: str, change: Change, solve: _Solve, seconds: float) -> None:
         with suppress(_UndecidedError):
             if self._is_open(kind, change):
                 self.outcomes[change.title] = self._solved(change.model, change.options, solve, seconds)
@@ -198,8 +217,11 @@ class _Trials:
 
         order = dict.fromkeys([*(self.conflict or ()), *self.suspects, *names])
         found = irreducible([name for name in order if name in names], conflicts)
+        is_worth_telling = not undecided or 2 * len(found) <= len(names)
+        if not undecided:
+            found = smallest(names, found, conflicts)
         self._seeks_conflict, self.is_least = None in undecided, not undecided
-        if self.is_least or 2 * len(found) <= len(names):
+        if is_worth_telling:
             self.conflict = [name for name in names if name in found]
 
     def _findings(self) -> Findings:
@@ -225,6 +247,10 @@ def _is_taken(change: Change) -> bool:
     return change.options.engine != "symbolic" or not obstacles(change.model)
 
 
+def _here(model: Model, options: Options, seconds: float) -> Outcome:
+    return solve(model, replace(options, max_seconds=seconds, progress=None))
+
+
 @contextmanager
 def _workers(options: Options) -> Iterator[tuple[int, _Solve]]:
     """How many there are, and how to have the next free one solve a model. Each starts when it is first needed."""
@@ -236,10 +262,10 @@ def _workers(options: Options) -> Iterator[tuple[int, _Solve]]:
     for worker in workers:
         idle.put(worker)
 
-    def in_worker(model: Model, limits: Options) -> Outcome:
+    def in_worker(model: Model, limits: Options, seconds: float) -> Outcome:
         worker = idle.get()
         try:
-            return worker.solve(model, replace(limits, max_memory=int(total // len(workers))))
+            return worker.solve(model, replace(limits, max_memory=int(total // len(workers)), progress=_Slice(seconds)))
         finally:
             idle.put(worker)
 

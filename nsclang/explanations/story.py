@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from nsclang.errors import LimitError
 from nsclang.explanations.account import Account, Source, Word
-from nsclang.explanations.budget import BRIEF, Budget, Clock
+from nsclang.explanations.budget import BRIEF, USUAL_SECONDS, Budget, Clock
 from nsclang.explanations.causes import causes, ticks_taken
 from nsclang.explanations.choices import Focus, tell_choices
 from nsclang.explanations.lines import Aim, Line, Lines
@@ -143,7 +143,8 @@ def why_no_supervisor(model: Model, options: Options, work: int = BRIEF, engine:
     clock = Clock(options)
     if model.network and engine == "explicit":
         with suppress(LimitError):
-            return _story(source_for(model, clock.share(0.3), work, engine, most_states=_AT_FIRST), _setting(model))
+            first = source_for(model, clock.share(0.3, USUAL_SECONDS), work, engine, most_states=_AT_FIRST)
+            return _story(first, _setting(model))
         with suppress(LimitError):
             if prose := _story(source_for(without_network(model), clock.share(0.3), work, engine), _WITHOUT_NETWORK):
                 return prose

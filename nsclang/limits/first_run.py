@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 
 from nsclang.errors import LimitError
 from nsclang.limits import memory
@@ -28,11 +29,19 @@ def compiling(put_off: bool = False) -> Iterator[None]:
         _under_way.clear()
 
 
+def seconds(since: float = -inf) -> float:
+    """Of all that has not ended before this moment."""
+    finished = sum(end - start for start, end, _ in _finished if end > since)
+    return finished + sum(time.monotonic() - start for start, _ in _under_way)
+
+
+def is_to_blame(limit: float) -> bool:
+    """For a limit on time that has just been reached."""
+    return seconds(time.monotonic() - limit) > _TO_BLAME * limit
+
+
 def blame_for_time(cause: str, limit: float) -> LimitError | None:
-    now = time.monotonic()
-    recent = [(start, end) for start, end, _ in _finished if end > now - limit]
-    seconds = sum(end - start for start, end in recent) + sum(now - start for start, _ in _under_way)
-    return _error(cause, f"{seconds:.1f} s", "--max-time") if seconds > _TO_BLAME * limit else None
+    return _error(cause, f"{seconds(time.monotonic() - limit):.1f} s", "--max-time") if is_to_blame(limit) else None
 
 
 def blame_for_memory(cause: str, limit: int) -> LimitError | None:

@@ -1,5 +1,6 @@
 """A kernel to a self-contained object file, by way of Numba."""
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable
@@ -20,12 +21,15 @@ def object_code(function: Callable[..., Any], shapes: tuple[Shape, ...], symbol:
     """The object defines `int32 symbol(int64 *slots)`, which leaves its result in the first slot."""
     if config.DISABLE_JIT:
         raise RuntimeError("NUMBA_DISABLE_JIT is set")
-    depth = sys.getrecursionlimit()
+    depth, collects = sys.getrecursionlimit(), gc.isenabled()
     sys.setrecursionlimit(depth + 2000)  # Numba types each callee from within its caller, some 40 frames deeper.
+    gc.disable()  # Numba makes millions of objects and keeps most. Searching them took a third of its time.
     try:
         kernel = compiled(function, tuple(map(_numba_type, shapes)))
     finally:
         sys.setrecursionlimit(depth)
+        if collects:
+            gc.enable()
     module = llvm.parse_assembly(str(_entry_module(kernel, symbol)))
     kernel.library.link_into(module)
     for value in (*module.functions, *module.global_variables):

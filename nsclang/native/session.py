@@ -20,8 +20,8 @@ T = TypeVar("T")
 
 _PATIENCE = 0.08
 """Seconds of plain Python after which loading cached machine code is the better bet."""
-_PATIENCE_UNCACHED = 4.0
-"""The same, when the machine code has yet to be compiled."""
+_PATIENCE_UNCACHED = 2.0
+"""The same, when the machine code has yet to be compiled. It is for all the jobs of a process together."""
 _PATIENCE_CACHED = 0.5
 """A job that has run this long on machine code is not small, so the kernels that it lacks are worth compiling."""
 
@@ -121,8 +121,9 @@ def run(job: Callable[[], T], options: Options | None = None, name: str = "analy
             for compiled, patience in ((False, _PATIENCE), (True, _PATIENCE_CACHED)):
                 with suppress(_WrongModeError):
                     return attempt(compiled, patience)
+            patience = max(_PATIENCE_UNCACHED - first_run.seconds(), _PATIENCE_CACHED)
             with suppress(_WrongModeError), first_run.compiling(put_off=True):
-                return attempt(False, _PATIENCE_UNCACHED)
+                return attempt(False, patience)
         return attempt(setting != "off", None)
     except _NoKernelsError as error:
         _do_without(error.__cause__)

@@ -27,7 +27,7 @@ def synthesise(system: System, options: Options) -> Rows | None:
         region = _Region(system, sighted_search(system, lost_without_network(system, options)), for_story=False)
         estimates, ledger = region.search.game, region.search.ledger
         region.begin(())
-        solvable = call(region.explore, UNBOUNDED)
+        solvable = region.extend(UNBOUNDED)
         counts["plant states"] = system.plant.rows.states()
         counts["networked states"] = estimates.inner.rows.states()
         counts["estimates"] = estimates.rows.states() - 1
@@ -54,7 +54,7 @@ def retrace(system: System, options: Options, word: Sequence[int], hasty: bool) 
         system, sighted_search(system, dead_ends(system, options) if hasty else vector("int8")), for_story=True
     )
     first, ledger, most = region.begin(word), region.search.ledger, _NEAREST
-    while call(region.explore, most):
+    while region.extend(most):
         arena = Arena(ledger, vector("int8", region.reached.to_numpy()))
         _settle(region.search.game, arena, options)
         if not arena.keeps_a_start() or region.done == len(region.queue):
@@ -86,9 +86,19 @@ class _Region(Struct):
 
     def begin(self, word: Sequence[int]) -> int:
         """Start from the estimates after a word. Returns the first one before it. Not a kernel."""
-        first, estimates = call(self.find_roots, vector("int16", word)), self.search.game
+        first, estimates = call(self.enter, vector("int16", word), 0), self.search.game
         estimates.rows.start_from(estimates.inner.rows, self.roots)
         return first
+
+    def extend(self, most: int) -> bool:
+        """As `explore`. Not a kernel."""
+        return bool(call(self.enter, vector("int16"), most))
+
+    def enter(self, word: Vector, most: int) -> int:
+        """One kernel for two jobs that call much the same, which takes seconds to compile."""
+        if most == 0:
+            return self.find_roots(word)
+        return 1 if self.explore(most) else 0
 
     def find_roots(self, word: Vector) -> int:
         estimates, roots = self.search.game, self.roots

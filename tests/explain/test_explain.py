@@ -7,8 +7,9 @@ from random import Random
 import pytest
 
 import nsclang
-from nsclang.explanations.conflict import irreducible
-from nsclang.explanations.remedies import trials
+from nsclang.explanations.conflict import irreducible, smallest
+from nsclang.explanations.remedies import _Slice, trials
+from nsclang.limits import first_run
 from tests import plain
 from tests.explain.claims import check_claims
 
@@ -168,21 +169,32 @@ def test_the_fewest_requirements_that_conflict():
     )
     explanation = nsclang.explain(model)
     assert explanation.conflict == ("Soon", "Never")
-    assert "cannot be met together, and any fewer of them can: Soon (model.nsc:2) and Never" in " ".join(
+    assert "cannot be met together, and no smaller set conflicts: Soon (model.nsc:2) and Never" in " ".join(
         str(explanation).split()
     )
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_conflict_is_irreducible(seed):
+def test_a_conflict_is_irreducible_and_then_the_smallest(seed):
     random, names = Random(seed), list("abcdefghij")
-    cores = [set(random.sample(names, random.randint(1, 4))) for _ in range(2)]
+    cores = [set(random.sample(names, random.randint(1, 5))) for _ in range(4)]
 
     def conflicts(chosen):
         return any(core <= chosen for core in cores)
 
     found = set(irreducible(names, conflicts))
     assert conflicts(found) and not any(conflicts(found - {name}) for name in found)
+    least = set(smallest(names, sorted(found), conflicts))
+    assert conflicts(least) and len(least) == min(map(len, cores))
+
+
+def test_a_smaller_conflict_is_preferred_to_the_one_that_is_blamed():
+    model = nsclang.loads(
+        """forcible a; uncontrollable u after 1.., v after 5..; plant P { on a, u, v; }
+        requirement Soon: a within 1 after u; requirement Never: a needs false; requirement Calm: v needs false;"""
+    )
+    findings = trials(model, nsclang.Options(), suspects=["Soon", "Never"])
+    assert (findings.conflict, findings.is_least) == (("Calm",), True)
 
 
 def test_the_error_of_the_api_tells_its_story(cases):
@@ -194,7 +206,7 @@ def test_the_error_of_the_api_tells_its_story(cases):
 def test_workers_find_what_this_process_does(cases, monkeypatch):
     model, options = nsclang.load(cases / "pedestrian.nsc", {"NC": 2}), nsclang.Options(engine="explicit")
     here = trials(model, options)
-    monkeypatch.setattr("nsclang.explanations.remedies._IN_PROCESS", -99)
+    monkeypatch.setattr("nsclang.explanations.remedies._IN_PROCESS", 0)
     assert trials(model, options) == here
 
 
@@ -215,3 +227,30 @@ def test_a_conveyor_gets_a_story_and_remedies():
     explanation = nsclang.explain(model)
     assert check_claims(model, explanation.story, roomy=True) > 0
     assert "no network" in [remedy.title for remedy in explanation.remedies]
+
+
+@pytest.mark.slow
+def test_a_deadline_from_one_end_of_a_line_to_the_other(cases):
+    """Each machine but the first costs a tick of waiting, for its part may be late: 10 * 3 + 9 in all."""
+    text = (cases / "bus_line.nsc").read_text() + "requirement Deadline: M[N].finish within 35 after M[1].start;"
+    model = nsclang.loads(text)
+    explanation = nsclang.explain(model, remedies=False)
+    assert check_claims(model, explanation.story, roomy=True) == len(explanation.traces) > 2
+    said = " ".join(explanation.story.split())
+    assert "tick 26 is the last at which the plant can be saved, by making M[7].start happen" in said
+    assert "Why not send M[7].start! at tick 23?" in said
+
+
+def test_compiling_is_not_charged_to_a_trial(monkeypatch):
+    now = [100.0]
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    monkeypatch.setattr(first_run, "_finished", [])
+    progress = _Slice(1.0)
+    progress("estimates", 0)
+    with first_run.compiling():
+        now[0] += 10
+    now[0] += 0.9
+    progress("estimates", 0)
+    now[0] += 0.2
+    with pytest.raises(nsclang.LimitError, match="--max-time"):
+        progress("estimates", 0)
