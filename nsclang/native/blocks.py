@@ -36,10 +36,12 @@ class Block:
             except OSError as error:
                 raise MemoryError from error
         else:
-            address = _realloc(self.address, size)
+            # Ctrl-C or a limit may strike just as the call returns. The old address must not be freed again then.
+            old, self.address = self.address, 0
+            address = _realloc(old, size)
+            self.address = address or old
             if not address:
                 raise MemoryError
-            self.address = address
         self.size = size
 
     def _grow_map(self, size: int) -> None:

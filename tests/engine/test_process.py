@@ -9,6 +9,7 @@ import pytest
 
 import nsclang
 from nsclang import native
+from nsclang.native import blocks
 
 TINY_KERNEL = """
 import sys
@@ -103,6 +104,21 @@ except KeyboardInterrupt:
     process.send_signal(signal.SIGINT)
     later, errors = process.communicate()
     assert (process.returncode, errors, "fixpoint" in later) == (130, "", False)
+
+
+def test_a_block_that_is_interrupted_as_it_moves_is_not_freed_twice(monkeypatch):
+    block, freed = blocks.Block(), []
+    block.grow(64)
+
+    def interrupted(address, size):
+        blocks._free(address)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(blocks, "_realloc", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        block.grow(128)
+    block.__del__(freed.append)
+    assert freed == [0]
 
 
 def test_the_bytes_do_not_depend_on_kernels_or_threads(cases, monkeypatch):
