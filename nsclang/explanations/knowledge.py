@@ -1,10 +1,16 @@
 """What the supervisor cannot know when it has to decide."""
 
+from collections.abc import Hashable
+from itertools import takewhile
+from operator import eq
+
+from nsclang.explanations.account import Word
 from nsclang.explanations.lines import view
 from nsclang.model.expressions import components_read, names_read
 from nsclang.model.flat import TICK
 from nsclang.traces.run import Message, Run
 from nsclang.traces.states import breach_in
+from nsclang.traces.walker import Walker
 
 _MOST_TESTED = 6
 _MOST_TOLD = 2
@@ -28,20 +34,39 @@ def _could_be_otherwise(run: Run, decision: int, step: int) -> bool:
     """Whether a run that looks the same up to the decision can do without this event at this tick."""
     walker, event, tick = run.walker, run.names[step], run.times[step]
     word = view(run.prefix(decision))
-    queue = [(0, 0, run.states[0])]
-    seen = set(queue)
+    queue, seen = [(0, 0, run.states[0])], set()
     for matched, ticks, state in queue:
         walker.spend(6)
         if matched == len(word) and (step < decision or ticks > tick):
             return True
-        for name, targets in walker.row(state).items():
+        if (kind := _kind(walker, state, word[matched:])) is None or (matched, ticks, kind) in seen:
+            continue
+        seen.add((matched, ticks, kind))
+        row = walker.row(state)
+        arrived = {name: row[name] for name in row if name[-1] == "?" and matched == len(word)}
+        for name, targets in (arrived or row).items():
             shown = matched < len(word) and name == word[matched]
             free = name in walker.hidden or (matched == len(word) and name[-1] != "!")
             if (shown or free) and (name, ticks) != (event, tick):
-                new = {(matched + shown, ticks + (name == TICK), target) for target in targets} - seen
-                seen |= new
-                queue += new
+                queue += [(matched + shown, ticks + (name == TICK), target) for target in targets]
     return False
+
+
+def _kind(walker: Walker, state: int, to_come: Word) -> Hashable | None:
+    """The same for states that can go on alike, showing this word. None if this one cannot.
+
+    A sensor can fill the symbolic engine's observation channel in endless ways. But that channel keeps its order and
+    loses nothing, so all that matters is how far its reports agree with the word.
+    """
+    if walker.prunes or walker.model.network is None:
+        return state
+    reports, ticks = walker.observations(state), to_come.count(TICK)
+    expected = [(name[:-1], to_come[:at].count(TICK)) for at, name in enumerate(to_come) if name[-1] == "?"]
+    agreed = sum(takewhile(bool, map(eq, reports, expected)))
+    if agreed < len(reports) and (agreed < len(expected) or reports[agreed][1] < ticks):
+        return None
+    in_the_way = not to_come and sum(left == 0 for _, left in reports)
+    return walker.plant_state(state), walker.commands(state), agreed, in_the_way
 
 
 def _clause(run: Run, step: int, decision: int, report: Message | None) -> str:

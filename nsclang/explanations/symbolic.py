@@ -324,18 +324,25 @@ class _Rounds(Account):
 
     def _caught_up(self, run: Run, word: Word) -> Run:
         """The game is behind the plant. For the rest of the word, the plant does only what it has to."""
-        walker = self.walker
         for name in word[len(view(run)) :]:
-            while name not in (row := walker.row(run.states[-1])) and not walker.is_illegal(run.states[-1]):
-                self.budget.spend(1000)
-                pressing = [event for event in row if event in walker.hidden]
-                if not pressing:
-                    return run
-                event = min(pressing, key=lambda event: name not in walker.row(row[event][0]))
-                run = run.then(event, row[event][0])
-            if walker.is_illegal(run.states[-1]):
+            run = self._ready_for(run, name)
+            row = self.walker.row(run.states[-1])
+            if name not in row or self.walker.is_illegal(run.states[-1]):
                 break
             run = run.then(name, row[name][0])
+        return run
+
+    def _ready_for(self, run: Run, name: str) -> Run:
+        """With the fewest plant events that make a step possible, or that break a requirement first."""
+        walker, queue, seen = self.walker, [run], set()
+        for longer in queue:
+            state = longer.states[-1]
+            if name in walker.row(state) or walker.is_illegal(state):
+                return longer
+            # Reports are left out of the key: a plant that circles would fill the channel without end.
+            if (key := (walker.plant_state(state), tuple(walker.commands(state)))) not in seen:
+                seen.add(key)
+                queue += [longer.then(x, to[0]) for x, to in walker.row(state).items() if x in walker.hidden]
         return run
 
 

@@ -7,7 +7,12 @@ import pytest
 
 import nsclang
 from nsclang.cli.explain import story as brief_story
+from nsclang.explanations.budget import Budget
+from nsclang.explanations.knowledge import unknowns
 from nsclang.explanations.story import why_no_supervisor
+from nsclang.traces.replay import replay
+from nsclang.traces.text import parse
+from nsclang.traces.walker import Walker
 from tests.explain.claims import check_claims
 
 TESTS = Path(__file__).parents[1]
@@ -171,3 +176,26 @@ def test_a_limit_inside_the_engine_is_told_in_short(cases):
     model = nsclang.load(cases / "pedestrian.nsc", {"NC": 2})
     told = " ".join(brief_story(model, nsclang.Options(max_states=3)).split())
     assert told.startswith("No losing run can be shown: the limit of 3 states was reached. `nsc explain`")
+
+
+def test_a_plant_that_can_circle_within_a_tick_catches_up_with_the_story():
+    model = nsclang.loads(
+        """uncontrollable flip after 0.., left after 1, right after 1, late after 1;
+        plant P { on flip; } plant L { on left; } plant R { on right; }
+        plant Trap { initial marked state Open; state Shut; Open -> Shut on late; }
+        channel control { delay 1; order any; } channel observation { delay 2; order fifo; }"""
+    )
+    explanation = nsclang.explain(model, nsclang.Options(engine="symbolic", max_seconds=20), remedies=False)
+    run = replay(Walker(model, sized=False), parse(explanation.traces[0]))
+    assert "This is a block" in explanation.story and "late?" in run.names
+
+
+@pytest.mark.parametrize(("bounds", "is_unknown"), [("1", False), ("1..2", True)])
+def test_what_is_unknown_is_decided_beside_a_sensor_that_flips_freely(bounds, is_unknown):
+    model = nsclang.loads(
+        f"""uncontrollable flip after 0.., done after {bounds}; plant Sensor {{ on flip; }} plant P {{ on done; }}
+        channel control {{ delay 1; order any; }} channel observation {{ delay 1; order fifo; }}"""
+    )
+    budget = Budget(100_000, nsclang.Options())
+    run = replay(Walker(model, spend=budget.spend, sized=False), parse("flip tick flip? done tick"))
+    assert bool(unknowns(run, len(run), len(run), "done")) == is_unknown
