@@ -72,13 +72,16 @@ class Walker(Stepper):
         commanded, alphabet = self._system.networked.left_state(state), self._system.alphabet
         if commanded not in self._useful:
             self.spend(100)
-            useful = (
-                command
-                for command in alphabet.commands
-                if not self.prunes or self._prospects.is_useful(commanded, command)
-            )
-            self._useful[commanded] = frozenset(alphabet.names(useful))
+            useful = (c for c in alphabet.commands if not self.prunes or self._prospects.is_useful(commanded, c))
+            self._useful[commanded] = frozenset(alphabet.names(useful)) - self._repeats(state)
         return self._useful[commanded].difference(send.event + "!" for send in self.unmet(state))
+
+    def _repeats(self, state: int) -> set[str]:
+        """Without a capacity, the commands that were sent in this tick. Sending them again would have no end."""
+        network = self.model.network
+        if network is None or network.control.capacity is not None:
+            return set()
+        return {f"{event}!" for event, left in self.commands(state) if left == network.control.delay_of(event)[1]}
 
     def unmet(self, state: int) -> list[SendCondition]:
         """The send conditions that do not hold of the plant as last reported."""

@@ -199,3 +199,13 @@ def test_what_is_unknown_is_decided_beside_a_sensor_that_flips_freely(bounds, is
     budget = Budget(100_000, nsclang.Options())
     run = replay(Walker(model, spend=budget.spend, sized=False), parse("flip tick flip? done tick"))
     assert bool(unknowns(run, len(run), len(run), "done")) == is_unknown
+
+
+def test_a_block_names_its_obstacle_though_commands_have_no_capacity():
+    model = nsclang.loads(
+        """forcible a after 1..; plant P { initial marked state A; state B; marked state C; A -> B on a; B -> C on a; }
+        requirement Stay: never P.C;
+        channel control { delay 1; order any; } channel observation { delay 1; order fifo; }"""
+    )
+    story = nsclang.explain(model, nsclang.Options(engine="symbolic"), remedies=False).story
+    assert "The plant could do more only by breaking Stay" in " ".join(story.split())
