@@ -75,7 +75,9 @@ class Inquiry:
     def shut_out(self, unused: Collection[str]) -> None:
         """Account for the events that can never occur, once for each cause."""
         first = foremost(self.model, unused)
-        fickle = {found.event: found.plant.name for found in fickle_conditions(self.model, unused)}
+        fickle: dict[str, str] = {}
+        for found in fickle_conditions(self.model, unused):
+            fickle.setdefault(found.event, found.plant.name)  # A story blames the first.
         groups: dict[tuple[bool, str], list[str]] = {}
         for event in first:
             groups.setdefault((event in fickle, fickle.get(event, event)), []).append(event)

@@ -143,6 +143,20 @@ def test_an_event_is_explained_where_its_chance_is_best_and_its_followers_with_i
     assert re.search(r"- `start! needs Button.Down` in place of `needs` \(.*\): \d+ states -", said)
 
 
+def test_events_that_wait_for_one_switch_share_a_story():
+    model = nsclang.loads(
+        """template Switch { uncontrollable up, down; initial marked state Off; marked state On;
+          Off -> On on up; On -> Off on down; }
+        plant Main = Switch; plant Own[1..2] = Switch;
+        plant M[1..2] { forcible start after 1..; on start; }
+        requirement R[i in 1..2]: M[i].start needs Main.On and Own[i].On;
+        channel control { delay 1; order any; } channel observation { delay 1; order fifo; }"""
+    )
+    story = nsclang.explain(model, nsclang.Options(engine="symbolic"), remedies=False).story
+    assert story.count("the supervisor withholds") == 1
+    assert "The same holds for M[2].start." in story
+
+
 def test_a_command_that_a_send_condition_forbids(run_nsc, tmp_path):
     model = tmp_path / "button.nsc"
     model.write_text((MODELS / "button.nsc").read_text().replace("start needs", "start! needs"))
