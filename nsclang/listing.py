@@ -63,6 +63,8 @@ def synthesise(model: Model, options: Options) -> Synthesis:
     _refuse_unsupported(model, options)
 
     def job() -> Synthesis | None:
+        if model.network and options.method != "paper":
+            native.foresee(lambda: exact.rehearsal(model))
         surveyed = survey(model, THOROUGH)
         system = System(surveyed.model)
         supervisor = _minimal_supervisor(system, options)

@@ -5,7 +5,6 @@ decided. Later ones share out what is left, and the likeliest get more. Small mo
 others side by side, in workers.
 """
 
-import os
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +17,7 @@ from nsclang.diagnostics.wording import counted, listing
 from nsclang.errors import LimitError
 from nsclang.explanations.changes import BOTH_DELAYS, ONE_DELAY, Change, changes
 from nsclang.explanations.conflict import irreducible, requirement_names, smallest, with_only
-from nsclang.limits import first_run, memory
+from nsclang.limits import cores, first_run, memory
 from nsclang.model.flat import Model
 from nsclang.options import Options
 from nsclang.sweeps.points import Outcome, solve
@@ -124,8 +123,8 @@ class _Trials:
         seconds, started = max(_FIRST_SLICE, min(2 * pace, self._left() / 8)), time.monotonic()
         self._is_small = pace < _FIRST_SLICE
         for _, task in self._tasks():
-            if time.monotonic() - started < _IN_PROCESS:
-                task(_here, seconds)
+            if (spare := started + _IN_PROCESS - time.monotonic()) > 0:
+                task(_here, max(seconds, spare))
         self._is_small = False
         with _workers(self.options) as (count, in_worker):
             self._round([partial(task, in_worker, seconds) for _, task in self._tasks()], count)
@@ -256,8 +255,7 @@ def _workers(options: Options) -> Iterator[tuple[int, _Solve]]:
     """How many there are, and how to have the next free one solve a model. Each starts when it is first needed."""
     total = memory.FREE_SHARE * memory.available()
     total = total if options.max_memory is None else max(options.max_memory - memory.resident(), 1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = [Worker() for _ in range(max(1, min(cores, int(total // _LEAST_MEMORY))))]
+    workers = [Worker() for _ in range(max(1, min(cores(), int(total // _LEAST_MEMORY))))]
     idle: SimpleQueue[Worker] = SimpleQueue()
     for worker in workers:
         idle.put(worker)

@@ -11,9 +11,9 @@ def job() -> int:
 run(job, options, "survey")
 """
 
-from nsclang.limits.session import StageStatistics, advise, count, current, poll, run, stage
+from nsclang.limits.session import StageStatistics, advise, cores, count, current, poll, run, stage
 
 WORKER = "nsclang worker"
 """The name of a thread that may go on for a while after its job was given up, as it cannot be interrupted."""
 
-__all__ = ["WORKER", "StageStatistics", "advise", "count", "current", "poll", "run", "stage"]
+__all__ = ["WORKER", "StageStatistics", "advise", "cores", "count", "current", "poll", "run", "stage"]

@@ -1,5 +1,6 @@
 """A running job, with its limits, its progress and its statistics."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -80,6 +81,10 @@ class Session:
         if flag:
             remedy = f"{remedy}; or raise {flag}" if remedy else f"Raise {flag}"
         return LimitError(f"{cause} in the stage '{self.stage}'{sizes}.{f' {remedy}.' if remedy else ''}")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def current() -> Session:

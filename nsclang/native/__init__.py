@@ -20,7 +20,7 @@ its own structs and have no other effect.
 """
 
 from nsclang.limits import poll, stage
-from nsclang.native.dispatch import call, side_by_side
+from nsclang.native.dispatch import call, foresee, side_by_side
 from nsclang.native.gauge import Gauge
 from nsclang.native.session import forced, plain, run
 from nsclang.native.struct import Hook, Struct, mix
@@ -33,6 +33,7 @@ __all__ = [
     "Vector",
     "call",
     "forced",
+    "foresee",
     "mix",
     "plain",
     "poll",

@@ -4,10 +4,13 @@ import contextvars
 import os
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
-from nsclang.native.session import current
-from nsclang.native.shapes import Frame
+from nsclang.errors import InputError
+from nsclang.limits import cores
+from nsclang.native.session import current, plain
+from nsclang.native.shapes import Frame, Shape
 
 P = ParamSpec("P")
 T = TypeVar("T", bound=int | None)
@@ -17,26 +20,49 @@ def call(kernel: Callable[P, T], *args: P.args, **_: P.kwargs) -> T:
     """Run a struct's method, as machine code if the job is compiled. Arguments are positional."""
     if not current().compiled:
         return kernel(*args, **_)
-    method: Any = kernel
     frame = Frame()
-    encoded = [frame.encode(value) for value in (method.__self__, *args)]
-    if None in encoded:
-        raise TypeError(f"{method.__qualname__} was given an argument that a kernel cannot take")
-    shapes, slots = zip(*(pair for pair in encoded if pair), strict=True)
+    function, shapes, slots = _encoded(frame, kernel, *args)
     with current().loading():
         from nsclang.native.loader import entry_point
 
-        entry = entry_point(method.__func__, shapes)
+        entry = entry_point(function, shapes)
     try:
         return cast(T, entry(slots))
     finally:
         frame.write_back()
 
 
+def foresee(rehearsal: Callable[[], tuple[Any, ...]]) -> None:
+    """If the job is about to wait for the compiler, have a kernel that it needs later compiled on another core.
+
+    The `rehearsal` gives the arguments of that `call`. It runs in plain Python, and only their types matter.
+    """
+    session = current()
+    if session.will_compile and session.options.max_memory is None and cores() > 1 and not _one_core():
+        with plain(), suppress(InputError):
+            function, shapes, _ = _encoded(Frame(), *rehearsal())
+            with session.loading():
+                from nsclang.native import loader
+
+                loader.foresee(function, shapes)
+
+
+def _encoded(frame: Frame, method: Any, *args: object) -> tuple[Any, tuple[Shape, ...], tuple[int, ...]]:
+    encoded = [frame.encode(value) for value in (method.__self__, *args)]
+    if None in encoded:
+        raise TypeError(f"{method.__qualname__} was given an argument that a kernel cannot take")
+    shapes, slots = zip(*(pair for pair in encoded if pair), strict=True)
+    return method.__func__, shapes, slots
+
+
+def _one_core() -> bool:
+    return os.environ.get("NSCLANG_THREADS") == "1"
+
+
 def side_by_side(tasks: Sequence[Callable[[], T]]) -> list[T]:
     """The tasks' results. A compiled job gives each a thread, so none may change what another uses."""
     session = current()
-    if not session.compiled or len(tasks) < 2 or os.environ.get("NSCLANG_THREADS") == "1":
+    if not session.compiled or len(tasks) < 2 or _one_core():
         return [task() for task in tasks]
     results: dict[int, T] = {}
     failures: list[BaseException] = []

@@ -13,7 +13,7 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from nsclang.limits import first_run
-from nsclang.native import cache
+from nsclang.native import ahead, cache
 from nsclang.native.session import current
 from nsclang.native.shapes import PYTHON_FUNCTIONS, Shape, StructShape
 
@@ -28,21 +28,38 @@ def entry_point(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> Entr
         return _load(function, shapes)
 
 
-@memoised
-def _load(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> Entry:
+def foresee(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> None:
+    with _lock:
+        if cache.load(name := _name(function, shapes)) is None:
+            ahead.begin(name, (function, shapes))
+
+
+def store(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> bytes:
+    """Compiles a kernel into the cache."""
+    from nsclang.native.compiler import object_code
+
+    name = _name(function, shapes)
+    code = object_code(function, shapes, f"nsclang_{name}", _target_machine())
+    cache.store(name, code)
+    return code
+
+
+def _name(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> str:
     classes = {cls for shape in shapes if isinstance(shape, StructShape) for cls in shape.classes()}
     platform = (llvmlite.__version__, sys.implementation.cache_tag, llvm.get_process_triple(), _processor())
     description = repr((function.__module__, function.__qualname__, shapes, platform))
-    name = cache.key(description, frozenset(Path(inspect.getfile(cls)) for cls in classes))
-    symbol = f"nsclang_{name}"
-    code = cache.load(name)
+    return cache.key(description, frozenset(Path(inspect.getfile(cls)) for cls in classes))
+
+
+@memoised
+def _load(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> Entry:
+    name = _name(function, shapes)
+    symbol, code = f"nsclang_{name}", cache.load(name)
     if code is None:
         current().before_compiling()
         with first_run.compiling():
-            from nsclang.native.compiler import object_code
-
-            code = object_code(function, shapes, symbol, _target_machine())
-            cache.store(name, code)
+            ahead.wait_for(name)
+            code = cache.load(name) or store(function, shapes)
         current().poll()
     engine = _engine()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))

@@ -45,6 +45,8 @@ class Attempt(Session):
         super().__init__(whole.stage, whole.options)
         self.started, self.advice, self.statistics = whole.started, whole.advice, list(whole.statistics)
         self.compiled = compiled
+        self.will_compile = compiled and patience is None
+        """Whatever kernel it lacks."""
         self._patience = patience
         self._thread = threading.current_thread()
         self._first_moment = time.thread_time()

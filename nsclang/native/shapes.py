@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nsclang.native.struct import Hook, Struct
-from nsclang.native.vectors import MachineVector
+from nsclang.native.vectors import MachineVector, PlainVector
 
 PYTHON_FUNCTIONS = (
     "PyEval_SaveThread",
@@ -45,6 +45,8 @@ class Frame:
             return ("bool" if isinstance(value, bool) else "int"), value
         if isinstance(value, MachineVector):
             return value.element, ctypes.addressof(value.header)
+        if isinstance(value, PlainVector):  # In a rehearsal.
+            return f"int{8 * value.itemsize}", 0
         if isinstance(value, Hook):
             return "hook", id(value)
         if not isinstance(value, Struct):

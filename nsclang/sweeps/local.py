@@ -1,6 +1,5 @@
 """Solving points on this machine."""
 
-import os
 import pickle
 import tempfile
 from collections.abc import Generator, Iterable, Iterator
@@ -8,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, as_c
 from dataclasses import replace
 from queue import SimpleQueue
 
-from nsclang.limits import memory
+from nsclang.limits import cores, memory
 from nsclang.options import Options
 from nsclang.sweeps.points import MAX_POINTS, Outcome, Task
 from nsclang.sweeps.worker import Worker
@@ -28,7 +27,7 @@ def solve_locally(
         total = int(memory.FREE_SHARE * memory.available())
     else:
         total = max(options.max_memory - memory.resident(), 1)
-    workers = max(1, min(jobs or min(_cores(), total // _LEAST_SHARE), count))
+    workers = max(1, min(jobs or min(cores(), total // _LEAST_SHARE), count))
     again = []
     with tempfile.TemporaryFile() as waiting:  # There may be more such models than this process has room for.
         for (number, model), outcome in _in_parallel(tasks, replace(options, max_memory=total // workers), workers):
@@ -71,7 +70,3 @@ def _in_parallel(tasks: Iterable[Task], options: Options, count: int) -> Iterato
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
             worker.stop()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from nsclang.automata.graph import UNBOUNDED, Rows
+from nsclang.model.flat import Model
+from nsclang.model.starts import Starts
 from nsclang.native import Struct, Vector, call, stage, vector
 from nsclang.network.system import System
 from nsclang.options import Options
@@ -42,6 +44,12 @@ def synthesise(system: System, options: Options) -> Rows | None:
         if supervisor := arena.supervisor():
             counts["estimates kept"] = supervisor.states()
         return supervisor
+
+
+def rehearsal(model: Model) -> tuple[object, ...]:
+    """The call of the search, which takes as long to compile as all the kernels before it. For `native.foresee`."""
+    system = System(model, [next(iter(Starts(model)))])
+    return _Region(system, sighted_search(system, vector("int8")), for_story=False).enter, vector("int16"), 0
 
 
 def retrace(system: System, options: Options, word: Sequence[int], hasty: bool) -> tuple[int, Ledger]:

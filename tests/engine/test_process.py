@@ -9,7 +9,10 @@ import pytest
 
 import nsclang
 from nsclang import native
-from nsclang.native import blocks
+from nsclang.automata.interning import Words
+from nsclang.native import ahead, blocks, dispatch, loader
+from nsclang.native.shapes import Frame
+from nsclang.synthesis import exact
 
 TINY_KERNEL = """
 import sys
@@ -54,6 +57,28 @@ def test_a_small_model_does_not_load_numba_on_a_first_run(cases, tmp_path, name,
     )
     process = start(["-c", script, cases / f"{name}.nsc"], NSCLANG_CACHE=str(tmp_path))
     assert process.communicate() == (f"{states} False\n", "")
+
+
+@pytest.mark.parametrize("more", ["", "requirement Asked: jump! needs Bus.Approaching;"])
+def test_the_kernel_that_is_compiled_ahead_is_the_one_that_is_called(cases, monkeypatch, more):
+    model, called = nsclang.loads((cases / "pedestrian.nsc").read_text() + more), []
+    with native.plain():
+        foreseen = dispatch._encoded(Frame(), *exact.rehearsal(model))[:2]
+    real = loader.entry_point
+    monkeypatch.setattr(loader, "entry_point", lambda *kernel: called.append(kernel) or real(*kernel))
+    with native.forced(True):
+        nsclang.synthesise(model, nsclang.Options(engine="explicit"))
+    assert foreseen in called
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_another_process_fills_the_cache_or_only_costs_time(monkeypatch, tmp_path, fails):
+    monkeypatch.setenv("NSCLANG_CACHE", str(tmp_path))
+    with native.plain():
+        kernel = dispatch._encoded(Frame(), Words().intern, 7)[:2]
+        ahead.begin(name := loader._name(*kernel), ("nonsense",) if fails else kernel)
+        ahead.wait_for(name)
+    assert [file.name for file in tmp_path.iterdir()] == [name] * (not fails)
 
 
 @pytest.fixture
