@@ -1,6 +1,6 @@
 """Trying changes to a model, each by a full synthesis, so that every remedy that is reported has been confirmed.
 
-Trials go in rounds. The first gives each about as long as the model itself took, so that the quick ones are all
+Trials go in rounds. The first gives each twice as long as the model itself took, so that the quick ones are all
 decided. Later ones share out what is left, and the likeliest get more. Small models are done in this process, and the
 others side by side, in workers.
 """
@@ -121,7 +121,7 @@ class _Trials:
 
     def run(self, pace: float) -> Findings:
         seconds, started = max(_FIRST_SLICE, min(2 * pace, self._left() / 8)), time.monotonic()
-        self._is_small = pace < _FIRST_SLICE
+        self._is_small = pace < _IN_PROCESS
         for _, task in self._tasks():
             if (spare := started + _IN_PROCESS - time.monotonic()) > 0:
                 task(_here, max(seconds, spare))
