@@ -40,7 +40,7 @@ def foresee(rehearsal: Callable[[], tuple[Any, ...]]) -> None:
     session = current()
     if session.will_compile and session.options.max_memory is None and cores() > 1 and not _one_core():
         with plain(), suppress(InputError):
-            function, shapes, _ = _encoded(Frame(), *rehearsal())
+            function, shapes, _ = _encoded(Frame(rehearsal=True), *rehearsal())
             with session.loading():
                 from nsclang.native import loader
 

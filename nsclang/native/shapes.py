@@ -36,7 +36,9 @@ Shape = StructShape | str
 class Frame:
     """The slot tables for one call. A struct that is reached twice gets one table."""
 
-    def __init__(self) -> None:
+    def __init__(self, rehearsal: bool = False) -> None:
+        """In a `rehearsal` only the shapes count, so plain vectors can stand in. Machine code must never get one."""
+        self._rehearsal = rehearsal
         self._tables: dict[int, tuple[Struct, StructShape, Any]] = {}
 
     def encode(self, value: object) -> tuple[Shape, int] | None:
@@ -45,7 +47,7 @@ class Frame:
             return ("bool" if isinstance(value, bool) else "int"), value
         if isinstance(value, MachineVector):
             return value.element, ctypes.addressof(value.header)
-        if isinstance(value, PlainVector):  # In a rehearsal.
+        if self._rehearsal and isinstance(value, PlainVector):
             return f"int{8 * value.itemsize}", 0
         if isinstance(value, Hook):
             return "hook", id(value)

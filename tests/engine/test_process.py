@@ -63,7 +63,7 @@ def test_a_small_model_does_not_load_numba_on_a_first_run(cases, tmp_path, name,
 def test_the_kernel_that_is_compiled_ahead_is_the_one_that_is_called(cases, monkeypatch, more):
     model, called = nsclang.loads((cases / "pedestrian.nsc").read_text() + more), []
     with native.plain():
-        foreseen = dispatch._encoded(Frame(), *exact.rehearsal(model))[:2]
+        foreseen = dispatch._encoded(Frame(rehearsal=True), *exact.rehearsal(model))[:2]
     real = loader.entry_point
     monkeypatch.setattr(loader, "entry_point", lambda *kernel: called.append(kernel) or real(*kernel))
     with native.forced(True):
@@ -75,10 +75,17 @@ def test_the_kernel_that_is_compiled_ahead_is_the_one_that_is_called(cases, monk
 def test_another_process_fills_the_cache_or_only_costs_time(monkeypatch, tmp_path, fails):
     monkeypatch.setenv("NSCLANG_CACHE", str(tmp_path))
     with native.plain():
-        kernel = dispatch._encoded(Frame(), Words().intern, 7)[:2]
+        kernel = dispatch._encoded(Frame(rehearsal=True), Words().intern, 7)[:2]
         ahead.begin(name := loader._name(*kernel), ("nonsense",) if fails else kernel)
         ahead.wait_for(name)
     assert [file.name for file in tmp_path.iterdir()] == [name] * (not fails)
+
+
+def test_machine_code_is_never_given_a_plain_vector():
+    with native.plain():
+        values = native.vector("int32", [1])
+    with native.forced(True), pytest.raises(TypeError, match="cannot take"):
+        native.run(lambda: native.call(Words().intern, values))
 
 
 @pytest.fixture
