@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from nsclang.model.expressions import components_read, names_read
 from nsclang.model.flat import Model
+from nsclang.model.searches import reachable
 
 _Conflicts = Callable[[frozenset[str]], bool]
 
@@ -25,9 +26,7 @@ def reads_of(model: Model) -> dict[str, set[str]]:
 
 def with_only(model: Model, names: Collection[str]) -> Model:
     """With these requirements, and those that they read."""
-    read, kept = reads_of(model), set(names)
-    while more := set().union(*(read[name] for name in kept)) - kept:
-        kept |= more
+    kept = set(reachable(names, reads_of(model).__getitem__))
     return replace(
         model,
         requirements=tuple(r for r in model.requirements if r.name in kept),

@@ -1,12 +1,14 @@
 """What is wrong at the end of a losing run."""
 
 from collections import defaultdict
+from itertools import chain
 
 from nsclang.diagnostics.wording import listing
 from nsclang.errors import LimitError
 from nsclang.explanations.lines import Line
 from nsclang.model.expressions import Values
 from nsclang.model.flat import TICK, Component, SendCondition
+from nsclang.model.searches import reachable
 from nsclang.traces.states import breach, breach_in, enabled, facts_of, overdue, place, unmarked
 from nsclang.traces.walker import Row, Walker
 
@@ -78,12 +80,7 @@ def _endless(walker: Walker, moves: dict[int, Row]) -> list[str]:
     """Uncontrollable events that lie on a circle. The last moves that were found are the likeliest to."""
 
     def leads_back(state: int, origins: list[int]) -> bool:
-        queue, seen = list(origins), set(origins)
-        for current in queue:
-            new = {target for targets in moves.get(current, {}).values() for target in targets} - seen
-            seen |= new
-            queue += new
-        return state in seen
+        return state in reachable(origins, lambda current: chain(*moves.get(current, {}).values()))
 
     events = (label.name for label in walker.labels if label.kind == "uncontrollable")
     sources = {name: [state for state, row in moves.items() if name in row][-_MOST_TRIED:] for name in events}

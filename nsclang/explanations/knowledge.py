@@ -1,13 +1,12 @@
 """What the supervisor cannot know when it has to decide."""
 
 from collections.abc import Hashable
-from itertools import takewhile
-from operator import eq
 
 from nsclang.explanations.account import Word
 from nsclang.explanations.lines import view
 from nsclang.model.expressions import components_read, names_read
 from nsclang.model.flat import TICK
+from nsclang.traces.replay import foresight
 from nsclang.traces.run import Message, Run
 from nsclang.traces.states import breach_in
 from nsclang.traces.walker import Walker
@@ -34,14 +33,16 @@ def _could_be_otherwise(run: Run, decision: int, step: int) -> bool:
     """Whether a run that looks the same up to the decision can do without this event at this tick."""
     walker, event, tick = run.walker, run.names[step], run.times[step]
     word = view(run.prefix(decision))
+    fits = foresight(walker, word)
     queue, seen = [(0, 0, run.states[0])], set()
     for matched, ticks, state in queue:
         walker.spend(6)
         if matched == len(word) and (step < decision or ticks > tick):
             return True
-        if (kind := _kind(walker, state, word[matched:])) is None or (matched, ticks, kind) in seen:
+        key = matched, ticks, _kind(walker, state, word[matched:])
+        if key in seen or not (walker.prunes or fits(matched, state)):
             continue
-        seen.add((matched, ticks, kind))
+        seen.add(key)
         row = walker.row(state)
         arrived = {name: row[name] for name in row if name[-1] == "?" and matched == len(word)}
         for name, targets in (arrived or row).items():
@@ -52,19 +53,16 @@ def _could_be_otherwise(run: Run, decision: int, step: int) -> bool:
     return False
 
 
-def _kind(walker: Walker, state: int, to_come: Word) -> Hashable | None:
-    """The same for states that can go on alike, showing this word. None if this one cannot.
+def _kind(walker: Walker, state: int, to_come: Word) -> Hashable:
+    """The same for states that can go on alike, among those whose reports fit this word.
 
     A sensor can fill the symbolic engine's observation channel in endless ways. But that channel keeps its order and
     loses nothing, so all that matters is how far its reports agree with the word.
     """
     if walker.prunes or walker.model.network is None:
         return state
-    reports, ticks = walker.observations(state), to_come.count(TICK)
-    expected = [(name[:-1], to_come[:at].count(TICK)) for at, name in enumerate(to_come) if name[-1] == "?"]
-    agreed = sum(takewhile(bool, map(eq, reports, expected)))
-    if agreed < len(reports) and (agreed < len(expected) or reports[agreed][1] < ticks):
-        return None
+    reports = walker.observations(state)
+    agreed = min(len(reports), sum(name[-1] == "?" for name in to_come))
     in_the_way = not to_come and sum(left == 0 for _, left in reports)
     return walker.plant_state(state), walker.commands(state), agreed, in_the_way
 

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import accumulate, takewhile
+from itertools import accumulate
 from typing import Literal, TypeVar
 
 from nsclang import limits
@@ -11,8 +11,9 @@ from nsclang.explanations.account import Account, Fall, Goal, Source, Word
 from nsclang.explanations.budget import Budget
 from nsclang.explanations.lines import view
 from nsclang.live import Values
+from nsclang.live.starting import values_at
 from nsclang.model.flat import TICK, Model
-from nsclang.model.starts import Starts, StartWord, words
+from nsclang.model.starts import Starts, words
 from nsclang.options import Options
 from nsclang.symbolic.arena import Arena, Move
 from nsclang.symbolic.game import Game, Step
@@ -68,9 +69,7 @@ class SymbolicSource(Source):
 
     def _first(self, start: Run) -> Values:
         game = self.arena.game
-        at = game.plant.layout.state_of
-        chosen = {at[c.component] + c.position: c.number(start.start[c.name]) for c in self._choices}
-        return game.start(game.plant.start(chosen))
+        return game.start(values_at(game.plant, start.start))
 
     def _pick(self, starts: Set) -> Run:
         return self._start(self.arena.space.pick(starts))
@@ -80,7 +79,7 @@ class SymbolicSource(Source):
         return self._pick(lost) if lost.satisfiable() else None
 
     def replay(self, steps: Sequence[text.Step]) -> Run:
-        opening = {step.name for step in takewhile(lambda step: isinstance(step.name, StartWord), steps)}
+        opening = {step.name for step in text.opening_of(steps)}
         space, at = self.arena.space, self.arena.game.plant.layout.state_of
 
         def fitting() -> Set:
@@ -340,7 +339,7 @@ class _Rounds(Account):
             if name in walker.row(state) or walker.is_illegal(state):
                 return longer
             # Reports are left out of the key: a plant that circles would fill the channel without end.
-            if (key := (walker.plant_state(state), tuple(walker.commands(state)))) not in seen:
+            if (key := (walker.plant_state(state), walker.commands(state))) not in seen:
                 seen.add(key)
                 queue += [longer.then(x, to[0]) for x, to in walker.row(state).items() if x in walker.hidden]
         return run

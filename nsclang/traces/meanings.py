@@ -9,10 +9,10 @@ from typing import TypeVar
 from nsclang import limits
 from nsclang.diagnostics.wording import counted, listing, shown
 from nsclang.errors import UsageError
-from nsclang.model.flat import TICK
 from nsclang.model.starts import Choice, Setting, words
 from nsclang.network.stepper import Messages
 from nsclang.results import Synthesis
+from nsclang.traces.replay import foresight
 from nsclang.traces.simulation import Loop
 from nsclang.traces.text import Step, fault, opening_of, parse
 from nsclang.traces.tracking import Tracker, first_start, named_start
@@ -108,7 +108,7 @@ def _after(synthesis: Synthesis, steps: Sequence[Step]) -> tuple[Walker, Iterato
         moves = listing(list(loop.allowed(own)), "or") if own is not None else ""
         hint = f"there it has {moves}" if moves else None
         raise fault(f"the supervisor has no move {shown(names[refused])} at this point", seen[refused].span, hint)
-    foreseen = _foresight(walker, names)
+    foreseen = foresight(walker, names)
 
     def onward(node: tuple[int, int]) -> Iterator[tuple[int, int]]:
         done, state = node
@@ -120,28 +120,6 @@ def _after(synthesis: Synthesis, steps: Sequence[Step]) -> tuple[Walker, Iterato
 
     nodes = _search([(0, walker.starts[0].state)], onward)
     return walker, (state for done, state in nodes if done == len(names))
-
-
-def _foresight(walker: Walker, names: list[str]) -> Callable[[int, int], bool]:
-    """Whether, after some of the names, a state's reports fit those to come. It spares the search its wrong guesses."""
-    network = walker.model.network
-    if network is None or network.observation.order != "fifo":
-        return lambda done, state: True
-    reports: list[tuple[str, int]] = []
-    points = [(0, 0)]
-    for name in names:
-        now = points[-1][0] + (name == TICK)
-        reports += [(name[:-1], now)] * name.endswith("?")
-        points.append((now, len(reports)))
-
-    def fits(done: int, state: int) -> bool:
-        now, received = points[done]
-        return all(
-            reports[place] == (event, now + ticks) if place < len(reports) else now + ticks >= points[-1][0]
-            for place, (event, ticks) in enumerate(walker.observations(state), received)
-        )
-
-    return fits
 
 
 def _search(roots: Iterable[T], onward: Callable[[T], Iterable[T]]) -> Iterator[T]:

@@ -75,6 +75,28 @@ def match(
     return furthest[0], _unwound(start, came_by, furthest)
 
 
+def foresight(walker: Walker, names: Sequence[str]) -> Callable[[int, int], bool]:
+    """Whether, after some of the names, a state's reports fit those to come. It spares the search its wrong guesses."""
+    network = walker.model.network
+    if network is None or network.observation.order != "fifo":
+        return lambda done, state: True
+    reports: list[tuple[str, int]] = []
+    points = [(0, 0)]
+    for name in names:
+        now = points[-1][0] + (name == TICK)
+        reports += [(name[:-1], now)] * name.endswith("?")
+        points.append((now, len(reports)))
+
+    def fits(done: int, state: int) -> bool:
+        now, received = points[done]
+        return all(
+            reports[place] == (event, now + ticks) if place < len(reports) else now + ticks >= points[-1][0]
+            for place, (event, ticks) in enumerate(walker.observations(state), received)
+        )
+
+    return fits
+
+
 def obstacle(walker: Walker, state: int, step: Step) -> str:
     """Why a step cannot happen in a state."""
     name, label = step.name, walker.label[step.name]
